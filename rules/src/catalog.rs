@@ -82,19 +82,25 @@ pub fn names() -> Vec<&'static str> {
     FAMILIES.iter().flat_map(|family| family.languages).map(|(name, _)| *name).collect()
 }
 
-/// Loads a built-in language by its name, or a user's by a path that ends in `.rules`.
+/// Loads a built-in language by its name, or a user's by a path on disk that ends in `.rules`.
 pub fn load(name_or_path: &str) -> Result<Loaded, LoadError> {
+    load_from(name_or_path, &Catalog)
+}
+
+/// The same, reading every file through `files`. To offer files of your own beside the built-in ones,
+/// pass on to [`BuiltIn`] what you do not have.
+pub fn load_from(name_or_path: &str, files: &dyn Files) -> Result<Loaded, LoadError> {
     let main = if has_suffix(Path::new(name_or_path), "rules") {
         Parent { path: name_or_path.to_owned(), primitives: &[] }
     } else {
-        Catalog.language(name_or_path).ok_or_else(|| LoadError::Unknown {
+        files.language(name_or_path).ok_or_else(|| LoadError::Unknown {
             name: name_or_path.to_owned(),
-            suggestion: notation::closest(name_or_path, names()),
+            suggestion: notation::closest(name_or_path, files.languages()),
         })?
     };
-    let text = (Catalog.read(&main.path))
+    let text = (files.read(&main.path))
         .map_err(|reason| LoadError::Unreadable { path: main.path.clone(), reason })?;
-    let language = notation::load(&main.path, &text, &Catalog, main.primitives);
+    let language = notation::load(&main.path, &text, files, main.primitives);
     Ok(Loaded::new(language.map_err(LoadError::Mistakes)?))
 }
 
@@ -107,7 +113,7 @@ pub fn load_text(path: &str, text: &str) -> Result<Loaded, LoadError> {
 /// `extension` is the file's.
 pub fn default_for(path: &Path) -> Option<&'static str> {
     let declares = |name: &&str| {
-        let text = Catalog.language(name).and_then(|main| Catalog.read(&main.path).ok());
+        let text = BuiltIn.language(name).and_then(|main| BuiltIn.read(&main.path).ok());
         notation::declared_extensions(&text.unwrap_or_default()).any(|own| has_suffix(path, own))
     };
     names().into_iter().find(declares)
@@ -154,20 +160,14 @@ impl Loaded {
     }
 }
 
-/// The built-in files, and the file system.
-pub struct Catalog;
+/// The built-in files alone.
+#[derive(Clone, Copy, Debug)]
+pub struct BuiltIn;
 
-impl Files for Catalog {
+impl Files for BuiltIn {
     fn read(&self, path: &str) -> Result<String, String> {
-        let from_disk = |path: &Path| match std::fs::read(path) {
-            Ok(bytes) => source::decode(&bytes).map_err(|error| error.to_string()),
-            Err(error) => Err(error.to_string()),
-        };
-        let Some(inner) = path.strip_prefix(BUILT_IN) else { return from_disk(Path::new(path)) };
-        if let Some(tree) = source_tree() {
-            return from_disk(&tree.join(inner));
-        }
-        let file = FAMILIES.iter().flat_map(|family| family.files).find(|file| file.path == inner);
+        let mut files = FAMILIES.iter().flat_map(|family| family.files);
+        let file = files.find(|file| path.strip_prefix(BUILT_IN) == Some(file.path));
         file.map(|file| file.text.to_owned()).ok_or_else(|| "no such file is built in".to_owned())
     }
 
@@ -176,6 +176,29 @@ impl Files for Catalog {
             let (_, path) = family.languages.iter().find(|(own, _)| *own == name)?;
             Some(Parent { path: format!("{BUILT_IN}{path}"), primitives: family.primitives })
         })
+    }
+
+    fn languages(&self) -> Vec<&'static str> {
+        names()
+    }
+}
+
+/// The built-in files, and the file system.
+pub struct Catalog;
+
+impl Files for Catalog {
+    fn read(&self, path: &str) -> Result<String, String> {
+        let on_disk = match (path.strip_prefix(BUILT_IN), source_tree()) {
+            (None, _) => PathBuf::from(path),
+            (Some(inner), Some(tree)) => tree.join(inner),
+            (Some(_), None) => return BuiltIn.read(path),
+        };
+        let bytes = std::fs::read(on_disk).map_err(|error| error.to_string())?;
+        source::decode(&bytes).map_err(|error| error.to_string())
+    }
+
+    fn language(&self, name: &str) -> Option<Parent> {
+        BuiltIn.language(name)
     }
 
     fn languages(&self) -> Vec<&'static str> {
@@ -203,7 +226,7 @@ impl Frontend for Templates {
         let inherited = |error| {
             let program =
                 built_in_of(language).and_then(|own| own.1.frontend?.read(language, text).ok());
-            program.filter(|program| is_declared(language, program)).ok_or(error)
+            program.filter(|program| language.grammar.declares(program)).ok_or(error)
         };
         Reader::new(language).program(text).or_else(inherited).map_err(
             |SyntaxError { message, span, limit }| {
@@ -216,12 +239,4 @@ impl Frontend for Templates {
     fn write(&self, language: &Language, program: &Term) -> String {
         Printer::new(language).most(usize::MAX).term(program).to_string()
     }
-}
-
-/// Whether `language` has every constructor of `term`.
-fn is_declared(language: &Language, term: &Term) -> bool {
-    let is_known = term.as_node().is_none_or(|(name, args)| {
-        language.grammar.constructor(name).is_some_and(|own| own.parameters.len() == args.len())
-    });
-    is_known && !term.any_child(|child| !is_declared(language, child))
 }

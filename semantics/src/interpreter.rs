@@ -1,11 +1,15 @@
-//! The soundness statement put to work: from a program to its type, its first state and its outcome.
+//! The one way to ask a judgment, and the soundness statement put to work: from a program to its type,
+//! its first state and its outcome.
+//!
+//! The rules decide which engine derives a relation. What is recorded of the derivation has no say in it.
 
 use crate::derivation::{Record, Solution};
 use crate::language::{ExprKind, JudgmentId, JudgmentKind, Phase};
 use crate::limit::{Limit, Limits};
 use crate::machine::Machine;
+pub use crate::machine::{Redex, Run, Step};
 use crate::plan::{ClauseId, Pattern, Plan, RelationId};
-use crate::primitives::Captured;
+use crate::primitives::{Captured, Host};
 use crate::solver::{Failure, Solver};
 use crate::term::{Span, Symbol, Term, View, deep};
 
@@ -18,10 +22,21 @@ pub enum Forms {
     All,
 }
 
-/// Checks programs and starts them, by the judgments that a language's soundness statement names. Where
-/// it names none, nothing is derivable, except that a program may be its own first state.
+/// How a relation is derived.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Strategy {
+    /// By the solver, since it infers or remembers its results.
+    Search,
+    /// By the machine, with its judgments counted as inferences.
+    Machine,
+    /// By the machine, with its judgments counted as the steps of a run.
+    Evaluation,
+}
+
+/// Derives judgments. It checks programs and starts them by those that a language's soundness statement
+/// names. Where that names none, nothing is derivable, except that a program may be its own first state.
 pub struct Interpreter<'p> {
-    /// The search that it uses.
+    /// The search that it uses, whose limits hold for both engines.
     pub solver: Solver<'p>,
     machine: Machine<'p>,
     derived: Option<RelationId>,
@@ -67,32 +82,70 @@ impl<'p> Interpreter<'p> {
         judgment.map_or(Ok(None), |judgment| self.derive(judgment.into(), inputs, record))
     }
 
-    fn is_for_machine(&self, relation: RelationId, inputs: &[Term], record: Record) -> bool {
-        record != Record::Tree
-            && self.machine.suffices_for(relation)
-            && !inputs.iter().any(Term::is_open)
+    fn strategy(&self, relation: RelationId) -> Strategy {
+        let plan = self.solver.plan();
+        let (soundness, judgment) = (&plan.language.soundness, plan.judgment_of(relation));
+        match judgment {
+            Some(_) if judgment == soundness.evaluate => Strategy::Evaluation,
+            Some(_) if judgment == soundness.step => Strategy::Machine,
+            _ if self.machine.suffices_for(relation) => Strategy::Machine,
+            _ => Strategy::Search,
+        }
     }
 
-    /// A derivation of `relation`: by the machine if it needs no unknowns, and else by the solver.
+    /// The first derivation of `relation` for `inputs`, if there is one.
     pub fn derive(
         &mut self,
         relation: RelationId,
         inputs: &[Term],
         record: Record,
     ) -> Result<Option<Solution>, Limit> {
-        if !self.is_for_machine(relation, inputs, record) {
-            return self.solver.solve(relation, inputs, record);
+        self.derive_with(relation, inputs, record, &mut Captured::default())
+    }
+
+    /// The same, with a host for the effects of primitives.
+    pub fn derive_with(
+        &mut self,
+        relation: RelationId,
+        inputs: &[Term],
+        record: Record,
+        host: &mut dyn Host,
+    ) -> Result<Option<Solution>, Limit> {
+        let limits = self.solver.limits;
+        match self.strategy(relation) {
+            _ if inputs.iter().any(Term::is_open) => {
+                self.solver.solve_with(relation, inputs, record, host)
+            }
+            Strategy::Search => self.solver.solve_with(relation, inputs, record, host),
+            Strategy::Evaluation => self.machine.evaluate(relation, inputs, record, &limits, host),
+            Strategy::Machine => {
+                let limits = Limits { steps: limits.inferences, ..limits };
+                match self.machine.evaluate(relation, inputs, record, &limits, host) {
+                    Err(Limit::Steps(most)) => Err(Limit::Inferences(most)),
+                    derived => derived,
+                }
+            }
         }
-        let limits = Limits { steps: self.solver.limits.inferences, ..self.solver.limits };
-        match self.machine.evaluate(relation, inputs, record, &limits, &mut Captured::default()) {
-            Err(Limit::Steps(most)) => Err(Limit::Inferences(most)),
-            derived => derived,
-        }
+    }
+
+    /// The judgments that the last evaluation by big-step rules went through, which are its steps.
+    pub fn judgments(&self) -> u64 {
+        self.machine.judgments()
+    }
+
+    /// Starts a run of the judgment `step`, whose inputs and outputs are both the parts of a state.
+    pub fn run(&self, step: JudgmentId, state: Vec<Term>) -> Run<'_> {
+        self.machine.run(step.into(), state, self.solver.limits)
+    }
+
+    /// Every next state, each with [`Solution::clauses`]. What the steps write is thrown away.
+    pub fn successors(&self, step: JudgmentId, state: &[Term]) -> Result<Vec<Solution>, Limit> {
+        self.machine.successors(step.into(), state, &self.solver.limits)
     }
 
     /// Types `program`; the one output is its type, which may hold unknowns.
     pub fn check(&mut self, program: &Term, record: Record) -> Result<Option<Solution>, Limit> {
-        self.check_by(program, record, Solver::solve)
+        self.check_by(program, |own, typing, inputs| own.derive(typing, inputs, record))
     }
 
     /// Types `program`, choosing a type without unknowns.
@@ -101,28 +154,21 @@ impl<'p> Interpreter<'p> {
         program: &Term,
         record: Record,
     ) -> Result<Option<Solution>, Limit> {
-        self.check_by(program, record, Solver::solve_ground)
+        self.check_by(program, |own, typing, inputs| match own.strategy(typing) {
+            Strategy::Search => own.solver.solve_ground(typing, inputs, record),
+            _ => own.derive(typing, inputs, record),
+        })
     }
 
     fn check_by(
         &mut self,
         program: &Term,
-        record: Record,
-        solve: impl FnOnce(
-            &mut Solver<'p>,
-            RelationId,
-            &[Term],
-            Record,
-        ) -> Result<Option<Solution>, Limit>,
+        derive: impl FnOnce(&mut Self, RelationId, &[Term]) -> Result<Option<Solution>, Limit>,
     ) -> Result<Option<Solution>, Limit> {
         let Some(typing) = self.solver.plan().language.soundness.program else { return Ok(None) };
         let mut clauses = Vec::new();
         let program = self.expand(program, Forms::Untyped, &mut clauses)?;
-        let (typing, inputs) = (typing.into(), &[program]);
-        let mut solution = match self.is_for_machine(typing, inputs, record) {
-            true => self.derive(typing, inputs, record)?,
-            false => solve(&mut self.solver, typing, inputs, record)?,
-        };
+        let mut solution = derive(self, typing.into(), &[program])?;
         solution.iter_mut().for_each(|solution| solution.clauses.append(&mut clauses));
         Ok(solution)
     }

@@ -24,9 +24,8 @@
 //! assert!(verify(&plan, &solution.derivation.unwrap()).is_ok());
 //! ```
 //!
-//! The modules that this page does not list serve the command line, and may change.
+//! [`interpreter::Interpreter`] is the way to ask a judgment.
 
-#[doc(hidden)]
 pub mod binding;
 mod compile;
 pub mod concrete;
@@ -34,6 +33,7 @@ pub mod derivation;
 pub mod interpreter;
 pub mod language;
 pub mod limit;
+// Public only so that tests can compare it with the solver. Ask it through `interpreter`.
 #[doc(hidden)]
 pub mod machine;
 pub mod mistake;
@@ -41,9 +41,7 @@ pub mod notation;
 pub mod plan;
 pub mod primitives;
 pub mod print;
-#[doc(hidden)]
 pub mod solver;
-#[doc(hidden)]
 pub mod source;
 pub mod term;
 pub mod verify;

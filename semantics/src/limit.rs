@@ -1,4 +1,10 @@
 //! The stated limits. Reaching one is never a verdict on the program.
+//!
+//! The kernel has no clock. To bound time or memory, or to let a person stop the work, run it within
+//! [`polling`].
+
+use std::cell::RefCell;
+use std::rc::Rc;
 
 /// A limit that was reached, with its size.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -51,5 +57,33 @@ impl Limits {
 impl Default for Limits {
     fn default() -> Limits {
         Limits::USUAL
+    }
+}
+
+/// Says whether the work should stop.
+pub type Hook = Rc<dyn Fn() -> bool>;
+
+thread_local! {
+    static HOOK: RefCell<Option<Hook>> = const { RefCell::new(None) };
+}
+
+/// Does `work`, during which every engine on this thread calls `hook` now and then. Once that gives
+/// true, the engine ends with [`Limit::Inferences`] and the count that it had reached.
+pub fn polling<T>(hook: Hook, work: impl FnOnce() -> T) -> T {
+    struct Outer(Option<Hook>);
+    impl Drop for Outer {
+        fn drop(&mut self) {
+            HOOK.set(self.0.take());
+        }
+    }
+    let _outer = Outer(HOOK.replace(Some(hook)));
+    work()
+}
+
+/// Calls the hook for an engine that has made so many inferences.
+pub(crate) fn poll(inferences: u64) -> Result<(), Limit> {
+    match HOOK.with_borrow(Option::clone) {
+        Some(should_stop) if should_stop() => Err(Limit::Inferences(inferences)),
+        _ => Ok(()),
     }
 }

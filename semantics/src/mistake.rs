@@ -22,9 +22,7 @@ pub struct Mistake {
 impl Mistake {
     /// The line and the column, counted from 1.
     pub fn position(&self) -> (usize, usize) {
-        let before = self.file.text.get(..self.span.start as usize).unwrap_or(&self.file.text);
-        let line = before.rsplit('\n').next().unwrap_or_default();
-        (before.matches('\n').count() + 1, line.chars().count() + 1)
+        self.file.position(self.span.start)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Runs a command to its end, and measures the whole process.
 
+#![allow(unsafe_code)]
+
 use std::ffi::OsString;
 use std::io::{Read, Seek};
 use std::process::{Child, Command, Stdio};

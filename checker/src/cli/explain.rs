@@ -221,6 +221,7 @@ pub fn account<'p>(plan: &'p Plan, printer: &Printer, failure: &Failure) -> Acco
             let goal = relation.and_then(|relation| goal(plan, printer, relation, inputs));
             facts.push(("but", saying("nothing decides", goal.unwrap_or_else(|| listed(inputs)))));
         }
+        _ => {}
     }
     let mut outward = put_off.chain(failure.path.iter().rev()).map(|attempt| &attempt.inputs[..]);
     let element = attempt.and_then(|attempt| element_at_fault(plan, attempt));

@@ -40,7 +40,9 @@ pub(super) fn innermost(
         node.inputs.iter().zip(&node.outputs).filter_map(|change| place(before, after, change));
     let mut path = paths.max_by_key(Vec::len).filter(|path| path.len() > 1)?;
     path.reverse();
-    Some(Step { clause: node.clause, above, redex: Redex { path, window: None } })
+    let mut step = taken.clone();
+    (step.clause, step.above, step.redex) = (node.clause, above, Redex { path, window: None });
+    Some(step)
 }
 
 /// Where one term of `change` became the other, as indices from the innermost outwards.

@@ -35,7 +35,7 @@ fn found(plan: &Plan, program: &Term) -> Result<Vec<Term>, Limit> {
     let mut interpreter = Interpreter::new(plan);
     let bare = interpreter.expand(program, Forms::All, &mut Vec::new())?;
     interpreter.solver.limits.inferences = MOST_INFERENCES;
-    let solution = interpreter.solver.solve(function.into(), &[bare], Record::Nothing)?;
+    let solution = interpreter.derive(function.into(), &[bare], Record::Nothing)?;
     Ok(solution.map_or(Vec::new(), |solution| solution.outputs))
 }
 

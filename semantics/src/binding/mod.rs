@@ -172,7 +172,28 @@ fn rebind(grammar: &Grammar, term: &Term, old: Name, new: Symbol, declaring: boo
     Term::spanned(head, renamed, term.span())
 }
 
+/// `term`, whose own binders have the names `old`, with the names `new`; `None` if one would capture.
+fn renamed(grammar: &Grammar, term: &Term, old: &[Name], new: &[Name]) -> Option<Term> {
+    let changes = || old.iter().zip(new).filter(|(old, new)| old != new);
+    let change =
+        |term: Term, (old, new): (&Name, &Name)| rebind(grammar, &term, *old, new.1, false);
+    if changes().all(|(_, new)| !occurs(&Term::name(new.1), term)) {
+        return Some(changes().fold(term.clone(), change));
+    }
+    // By way of unused names, so that two binders can exchange theirs.
+    let (mut result, mut unused) = (term.clone(), Names::new());
+    for (old, _) in changes() {
+        let is_taken =
+            |name| new.iter().any(|own| own.1 == name) || occurs(&Term::name(name), &result);
+        unused.push((old.0, fresh(old.1, 1, is_taken)));
+        result = change(result, (old, &unused[unused.len() - 1]));
+    }
+    result = unused.iter().zip(changes().map(|(_, new)| new)).fold(result, change);
+    alpha_equal(grammar, term, &result).then_some(result)
+}
+
 /// For two uses of one constructor whose binders have different names: the two with the same names.
+/// `None` if they have those already, or cannot be given them.
 pub(crate) fn align_binders(grammar: &Grammar, a: &Term, b: &Term) -> Option<(Term, Term)> {
     let own = |term: &Term| {
         let (head, args) = term.as_node()?;
@@ -188,9 +209,14 @@ pub(crate) fn align_binders(grammar: &Grammar, a: &Term, b: &Term) -> Option<(Te
     if left == right || left.len() != right.len() {
         return None;
     }
+    // Unknowns would escape a renaming, so a side that has them keeps its names if the other has none.
+    match (a.is_open(), b.is_open()) {
+        (true, false) => return Some((a.clone(), renamed(grammar, b, &right, &left)?)),
+        (false, true) => return Some((renamed(grammar, a, &left, &right)?, b.clone())),
+        _ => {}
+    }
     let (mut a, mut b) = (a.clone(), b.clone());
     for (x, y) in left.into_iter().zip(right).filter(|(x, y)| x != y) {
-        // Where it can, only the side without unknowns is renamed: they would escape the renaming.
         if !b.is_open() && !occurs(&Term::name(x.1), &b) {
             b = rebind(grammar, &b, y, x.1, false);
         } else if !occurs(&Term::name(y.1), &a) {

@@ -104,19 +104,6 @@ impl StepKind {
 }
 
 impl Pattern {
-    /// Calls `visit` on this pattern and each one inside it.
-    pub fn walk(&self, visit: &mut dyn FnMut(&Pattern)) {
-        visit(self);
-        match self {
-            Pattern::Any | Pattern::Slot(..) | Pattern::Constant(_) => {}
-            Pattern::Node(_, args) => args.iter().for_each(|arg| arg.walk(visit)),
-            Pattern::Seq(items) => {
-                items.iter().for_each(|(Item::One(item) | Item::Many(item))| item.walk(visit));
-            }
-            Pattern::Map(entries) => entries.iter().for_each(|(_, value)| value.walk(visit)),
-        }
-    }
-
     /// Calls `visit` on each pattern inside this one, and then on this one.
     pub(super) fn rewrite(&mut self, visit: &mut dyn FnMut(&mut Pattern)) {
         match self {

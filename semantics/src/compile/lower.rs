@@ -1,8 +1,8 @@
 //! From a rule's premises and expressions to patterns and steps.
 
-use super::dimensions::Dimensions;
 use super::draft::{Draft, DraftSlot, Origin, Source, Step, StepKind};
 use super::{Compiler, kernel};
+use crate::language::Dimensions;
 use crate::language::{
     Callee, Comparison, Expr, ExprKind, JudgmentId, Metavariable, Place, Premise, PremiseKind,
     SeqItem, Shape, SortId, Statement,

@@ -3,7 +3,6 @@
 mod computed;
 mod contexts;
 mod conventions;
-mod dimensions;
 mod draft;
 mod each;
 mod iteration;
@@ -16,14 +15,13 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::language::{
-    Control, Expr, GuideStep, Judgment, JudgmentId, JudgmentKind, Language, Phase, Place, Rule,
-    Shape, SortId,
+    Control, Dimensions, Expr, GuideStep, Judgment, JudgmentId, JudgmentKind, Language, Phase,
+    Place, Rule, Shape, SortId,
 };
 use crate::mistake::Mistake;
 use crate::plan::{Clause, ClauseId, Plan, Relation, RelationId, RelationKind};
 use crate::primitives::{self, Primitive};
 use crate::term::{Symbol, Term};
-use dimensions::Dimensions;
 use draft::{Origin, Source};
 use lower::Lowering;
 use schedule::{Licence, Schedule, Setting, Undetermined};
@@ -64,10 +62,7 @@ struct Compiler {
 }
 
 fn relation_of(judgment: &Judgment) -> Relation {
-    let sorts = |wanted: bool| -> Vec<SortId> {
-        let positions = judgment.positions.iter().zip(&judgment.outputs);
-        positions.filter(|(_, output)| **output == wanted).map(|(own, _)| own.sort).collect()
-    };
+    let (inputs, outputs) = judgment.separate(judgment.positions.iter().map(|own| own.sort));
     let input_index =
         |position: &usize| judgment.outputs[..*position].iter().filter(|output| !**output).count();
     let mut control = Control {
@@ -76,10 +71,10 @@ fn relation_of(judgment: &Judgment) -> Relation {
     };
     control.first |= control.memo;
     let (kind, inputs, outputs) = match judgment.kind {
-        JudgmentKind::Judgment => (RelationKind::Judgment, sorts(false), sorts(true)),
+        JudgmentKind::Judgment => (RelationKind::Judgment, inputs, outputs),
         JudgmentKind::Function | JudgmentKind::Derived => {
             control.first = true;
-            (RelationKind::Function, sorts(false), sorts(true))
+            (RelationKind::Function, inputs, outputs)
         }
         JudgmentKind::Context => {
             let sort = judgment.positions[0].sort;
@@ -90,9 +85,7 @@ fn relation_of(judgment: &Judgment) -> Relation {
 }
 
 fn dimensions(rule: &Rule, guide: &[GuideStep]) -> Dimensions {
-    let mut dimensions = Dimensions::default();
-    rule.conclusion.args.iter().flatten().for_each(|arg| dimensions.expr(arg, 0));
-    rule.premises.iter().for_each(|premise| dimensions.premise(premise, 0));
+    let mut dimensions = Dimensions::of_rule(rule);
     for step in guide {
         if let GuideStep::Extra(premise) = step {
             dimensions.premise(premise, 0);

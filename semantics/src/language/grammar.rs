@@ -310,6 +310,14 @@ impl Grammar {
         }
     }
 
+    /// Whether it has every constructor of `term`, each with that number of arguments.
+    pub fn declares(&self, term: &Term) -> bool {
+        let is_known = term.as_node().is_none_or(|(name, args)| {
+            self.constructor(name).is_some_and(|own| own.parameters.len() == args.len())
+        });
+        is_known && !term.any_child(|child| !self.declares(child))
+    }
+
     /// Whether every term of `narrow` is of `wide`.
     pub fn within(&self, narrow: SortId, wide: SortId) -> bool {
         self.within_assuming(narrow, wide, &mut Vec::new())

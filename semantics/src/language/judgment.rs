@@ -100,8 +100,17 @@ pub struct Judgment {
 
 impl Judgment {
     /// The indices of the positions that are inputs.
-    pub(crate) fn inputs(&self) -> Vec<usize> {
-        (0..self.positions.len()).filter(|position| !self.outputs[*position]).collect()
+    pub fn inputs(&self) -> Vec<usize> {
+        self.separate(0..).0
+    }
+
+    /// The items of its inputs and those of its outputs, from an item for each position.
+    pub fn separate<T>(&self, items: impl IntoIterator<Item = T>) -> (Vec<T>, Vec<T>) {
+        let (mut inputs, mut outputs) = (Vec::new(), Vec::new());
+        for (is_output, item) in self.outputs.iter().zip(items) {
+            if *is_output { outputs.push(item) } else { inputs.push(item) }
+        }
+        (inputs, outputs)
     }
 
     /// The items of all its positions in order, from those of its inputs and its outputs.

@@ -2,20 +2,24 @@
 //!
 //! Nothing here holds a term or a closure of the language's, so one value serves every thread.
 
+mod dimensions;
 mod grammar;
+pub(crate) mod host;
 mod judgment;
+pub(crate) mod primitive;
 mod rule;
 mod statement;
 mod walk;
 
 use std::sync::Arc;
 
+pub use dimensions::Dimensions;
 pub use grammar::*;
 pub use judgment::*;
 pub use rule::*;
 pub use statement::*;
 
-use crate::primitives::Primitive;
+use self::primitive::Primitive;
 use crate::term::{Span, Symbol};
 
 /// One file of rules.
@@ -25,6 +29,15 @@ pub struct SourceFile {
     pub path: String,
     /// Its text.
     pub text: String,
+}
+
+impl SourceFile {
+    /// The line and the column of the byte at `offset`, counted from 1.
+    pub fn position(&self, offset: u32) -> (usize, usize) {
+        let before = &self.text[..self.text.floor_char_boundary(offset as usize)];
+        let line = before.rsplit('\n').next().unwrap_or_default();
+        (before.matches('\n').count() + 1, line.chars().count() + 1)
+    }
 }
 
 /// A place in one of a language's [`Language::files`].

@@ -68,7 +68,7 @@ impl Rule {
             .descent
             .iter()
             .flat_map(|own| own.inputs.iter().chain(own.outputs.iter().flatten()));
-        let goals = self.goals.iter().flat_map(all_of);
+        let goals = self.goals.iter().flat_map(GoalKind::patterns);
         count(
             slot,
             self.inputs.iter().chain(self.outputs.iter().flatten()).chain(goals).chain(below),
@@ -80,12 +80,15 @@ impl Rule {
 pub(super) struct Reading<'a> {
     pub(super) machine: &'a Machine<'a>,
     pub(super) groups: Vec<Group>,
+    /// Whether rules over one context share one search through it. That is faster, but tries them
+    /// place by place and not in the order written.
+    shares_contexts: bool,
     known: Vec<(Key, Vec<Rule>)>,
 }
 
 impl<'a> Reading<'a> {
-    pub(super) fn new(machine: &'a Machine<'a>) -> Reading<'a> {
-        Reading { machine, groups: Vec::new(), known: Vec::new() }
+    pub(super) fn new(machine: &'a Machine<'a>, shares_contexts: bool) -> Reading<'a> {
+        Reading { machine, shares_contexts, groups: Vec::new(), known: Vec::new() }
     }
 
     /// The number of parts in the states of `key`.
@@ -179,7 +182,11 @@ impl<'a> Reading<'a> {
             } else if let Some((split, site, local)) = self.without_context(&rule, relation) {
                 let local = self.congruence(&local).unwrap_or(local);
                 let shared = |group: &&mut Group| (group.split, group.site) == (split, site);
-                match self.groups[first_group..].iter_mut().find(shared) {
+                match self.groups[first_group..]
+                    .iter_mut()
+                    .find(shared)
+                    .filter(|_| self.shares_contexts)
+                {
                     Some(group) => group.rules.push(local),
                     None => {
                         rules.push(passing_on(
@@ -227,7 +234,7 @@ impl<'a> Reading<'a> {
             outputs: vec![None; inputs.len()],
         };
         let (mut stepped, mut unchanged) = (Vec::new(), Vec::new());
-        let elsewhere = |slot: Slot| count(slot, lifted.goals.iter().flat_map(all_of));
+        let elsewhere = |slot: Slot| count(slot, lifted.goals.iter().flat_map(GoalKind::patterns));
         let new = |slot: Slot| {
             count(slot, &rule.inputs) + elsewhere(slot) == 0 && count(slot, outputs) == 1
         };

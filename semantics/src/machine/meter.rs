@@ -54,6 +54,6 @@ impl Meter {
         if self.idle.0 > limits.inferences {
             return Err(Limit::Inferences(limits.inferences));
         }
-        Ok(())
+        crate::limit::poll(self.idle.0)
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! A relation's clauses are lowered to data flow (`flow`, `lower`, `sequence`) and merged into a
 //! decision tree (`tree`, `emit`, `places`, `tail`, `code`), which the `engine` walks. A step relation is first read as
-//! axioms and congruences (`congruence`, `context`, `mode`), so that a `run` can stay at its last redex.
+//! axioms and congruences (`congruence`, `context`, `mode`), so that a `run` can stay at its last redex,
+//! unless the rules `overlap`.
 //!
 //! A call keeps its first derivation. The engine notes when that was a guess, and a failure that may
 //! be due to one is searched again in full. Whatever needs unknowns goes to the solver.
@@ -18,10 +19,12 @@ mod flow;
 mod lower;
 mod meter;
 mod mode;
+mod overlap;
 mod patterns;
 mod places;
 mod record;
 mod registers;
+mod replay;
 mod run;
 mod sequence;
 mod sorts;
@@ -42,7 +45,7 @@ use crate::primitives::{Captured, Host, Role};
 use crate::term::Term;
 use engine::Engine;
 use meter::Meter;
-use mode::Mode;
+use mode::{Mode, Start};
 use sorts::{Fact, Sorts};
 use tree::Node;
 
@@ -61,7 +64,7 @@ struct Compiled {
     /// Its tree for each kind of [`Record`].
     roots: [OnceCell<Box<Node>>; 3],
     /// As a step relation: its modes for a run, and for every successor.
-    modes: [OnceCell<Vec<Mode>>; 2],
+    modes: [OnceCell<(Vec<Mode>, Start)>; 2],
     fact: OnceCell<Option<Fact>>,
 }
 
@@ -136,6 +139,11 @@ impl<'p> Machine<'p> {
         Run::new(self, relation, state, limits)
     }
 
+    /// Whether a run of `relation` looks for each redex from the last, and not from the root.
+    pub fn refocuses(&self, relation: RelationId) -> bool {
+        self.modes(relation, false).1 == Start::LastRedex
+    }
+
     /// Every next state, each with [`Solution::clauses`]. What the steps write is thrown away.
     pub fn successors(
         &self,
@@ -143,7 +151,7 @@ impl<'p> Machine<'p> {
         state: &[Term],
         limits: &Limits,
     ) -> Result<Vec<Solution>, Limit> {
-        let (modes, mut all) = (self.modes(step, true), Vec::new());
+        let (modes, mut all) = (&self.modes(step, true).0, Vec::new());
         let mut engine = Engine::new(self, state.to_vec(), Meter::new(*limits, false));
         engine.successors((modes, &modes[0]), 0, &mut all, &mut Captured::default())?;
         if self.plan[step].control.first {
@@ -159,7 +167,7 @@ impl<'p> Machine<'p> {
         root.get_or_init(|| Node::root(self, lower::relation(self, relation, record)))
     }
 
-    fn modes(&self, relation: RelationId, exhaustive: bool) -> &[Mode] {
+    fn modes(&self, relation: RelationId, exhaustive: bool) -> &(Vec<Mode>, Start) {
         let modes = &self.relations[relation.0 as usize].modes[usize::from(exhaustive)];
         modes.get_or_init(|| mode::modes(self, relation, exhaustive))
     }

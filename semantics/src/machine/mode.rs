@@ -8,6 +8,7 @@ use super::Machine;
 use super::congruence::{Key, Reading, Rule, says_nonempty};
 use super::flow::{Ending, Flow, Replacement, Value};
 use super::lower::Lowering;
+use super::overlap::{Possible, overlap};
 use super::patterns::*;
 use super::sorts::Fact;
 use super::tree::Node;
@@ -34,16 +35,63 @@ pub(super) struct Mode {
     pub(super) descends: bool,
 }
 
+/// Where the search for a redex starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Start {
+    /// Where the last redex was.
+    LastRedex,
+    /// At the root, with the rules in the order written.
+    Root,
+}
+
 /// The modes that a step relation leads to; its own is the first. If `exhaustive`, they try every
 /// derivation of each premise, and record clauses.
-pub(super) fn modes(machine: &Machine<'_>, relation: RelationId, exhaustive: bool) -> Vec<Mode> {
-    let (mut reading, mut keys, mut modes) =
-        (Reading::new(machine), vec![Key::Relation(relation)], Vec::new());
-    while let Some(&key) = keys.get(modes.len()) {
-        let gathered = Gathering::of(machine, &mut reading, key);
-        modes.push(gathered.compile(&mut keys, exhaustive));
+pub(super) fn modes(
+    machine: &Machine<'_>,
+    relation: RelationId,
+    exhaustive: bool,
+) -> (Vec<Mode>, Start) {
+    let mut gathered = gather(machine, relation, true);
+    let start = if exhaustive { Start::Root } else { start(machine, relation, &gathered) };
+    if start == Start::Root && !exhaustive {
+        gathered = gather(machine, relation, false);
     }
-    modes
+    let keys: Vec<Key> = gathered.iter().map(|own| own.0).collect();
+    (gathered.into_iter().map(|own| own.1.compile(&keys, exhaustive)).collect(), start)
+}
+
+fn gather<'a>(
+    machine: &'a Machine<'a>,
+    relation: RelationId,
+    shares_contexts: bool,
+) -> Vec<(Key, Gathering<'a>)> {
+    let mut reading = Reading::new(machine, shares_contexts);
+    let (mut keys, mut all) = (vec![Key::Relation(relation)], Vec::new());
+    while let Some(&key) = keys.get(all.len()) {
+        let gathered = Gathering::of(machine, &mut reading, key);
+        let rules = gathered.whole.iter().chain(gathered.windows.iter().map(|own| &own.0));
+        for descent in rules.filter_map(|rule| rule.descent.as_ref()) {
+            keys.extend((!keys.contains(&descent.target)).then_some(descent.target));
+        }
+        all.push((key, gathered));
+    }
+    all
+}
+
+/// Where only side conditions could keep rules apart, the language's claim to be `deterministic` is
+/// taken for it. Windows are always searched from the last redex, leftmost first.
+fn start(machine: &Machine<'_>, relation: RelationId, gathered: &[(Key, Gathering)]) -> Start {
+    if gathered.iter().any(|own| own.1.sequence.is_some()) {
+        return Start::LastRedex;
+    }
+    let plan = machine.plan;
+    let is_claimed = plan.language.soundness.deterministic && !plan[relation].control.first;
+    let modes: Vec<_> = gathered.iter().map(|(key, own)| (*key, &own.whole[..])).collect();
+    match overlap(machine.sorts.grammar, &modes) {
+        Possible::No => Start::LastRedex,
+        Possible::Perhaps if is_claimed => Start::LastRedex,
+        _ => Start::Root,
+    }
 }
 
 /// For each part of some rules' states, the part of the mode's state that it is.
@@ -207,7 +255,7 @@ impl<'a> Gathering<'a> {
         })
     }
 
-    fn compile(mut self, keys: &mut Vec<Key>, exhaustive: bool) -> Mode {
+    fn compile(mut self, keys: &[Key], exhaustive: bool) -> Mode {
         let (machine, sorts) = (self.machine, &self.machine.sorts);
         // A search through a context is dear, so where the order is free it waits for the ways down.
         if !exhaustive && self.sequence.is_some() {
@@ -281,12 +329,7 @@ fn handed_on(rule: &Rule) -> Option<(Key, Layout)> {
     Some((descent.target, descent.inputs.iter().map(part).collect::<Option<_>>()?))
 }
 
-fn lower(
-    mut lowering: Lowering<'_>,
-    rule: &Rule,
-    window: Option<(&[Item], SortId)>,
-    keys: &mut Vec<Key>,
-) {
+fn lower(mut lowering: Lowering<'_>, rule: &Rule, window: Option<(&[Item], SortId)>, keys: &[Key]) {
     lowering.inputs(&rule.inputs);
     let goals: Vec<_> = rule.goals.iter().collect();
     let (operands, sort) = window.unwrap_or((&[], SortId::ANY));
@@ -306,10 +349,7 @@ fn lower(
     }
     let ending = match &rule.descent {
         Some(descent) => {
-            let mode = keys.iter().position(|key| *key == descent.target).unwrap_or_else(|| {
-                keys.push(descent.target);
-                keys.len() - 1
-            });
+            let mode = keys.iter().position(|key| *key == descent.target).unwrap_or_default();
             // What goes down and cannot change need not be kept as well.
             let mut back = |value| match (0..below.len())
                 .find(|at| below[*at] == value && descent.outputs[*at].is_none())

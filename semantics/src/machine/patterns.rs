@@ -115,25 +115,6 @@ pub(super) fn same(a: &Pattern, b: &Pattern) -> bool {
     }
 }
 
-/// The patterns that `goal` builds, and those that it matches.
-pub(super) fn sides(goal: &GoalKind) -> (Vec<&Pattern>, &[Pattern]) {
-    match goal {
-        GoalKind::Call { inputs, outputs, .. } => (inputs.iter().collect(), outputs),
-        GoalKind::Apply { args, result, .. } => {
-            (args.iter().collect(), std::slice::from_ref(result))
-        }
-        GoalKind::Match { value, pattern } => (vec![value], std::slice::from_ref(pattern)),
-        GoalKind::Differ { value, pattern } => (vec![value, pattern], &[]),
-        GoalKind::Member { value, .. } => (vec![value], &[]),
-    }
-}
-
-/// All the patterns of `goal`.
-pub(super) fn all_of(goal: &GoalKind) -> impl Iterator<Item = &Pattern> {
-    let (built, matched) = sides(goal);
-    built.into_iter().chain(matched)
-}
-
 /// A copy of `goal`.
 pub(super) fn copy(goal: &GoalKind) -> GoalKind {
     match goal {

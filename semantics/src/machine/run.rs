@@ -2,7 +2,8 @@
 //!
 //! At the focus the rules are tried in order. An axiom takes a step, and a congruence moves the focus
 //! down. If none applies, the focus moves up, and the rules are tried there without the way just
-//! taken. So a state has no step only once every way down from the root has been tried.
+//! taken. So a state has no step only once every way down from the root has been tried. Where rules
+//! overlap, the focus goes back to the root after each step.
 
 use std::ops::Range;
 
@@ -10,11 +11,15 @@ use super::Machine;
 use super::code::{Found, Stop, Way};
 use super::engine::{Engine, Exit};
 use super::meter::Meter;
-use super::mode::Mode;
+use super::mode::{Mode, Start};
+use super::registers::Registers;
+use super::replay::{Answers, Recorder};
 use super::zipper::{Visit, Zipper};
+use crate::derivation::{Derivation, Record};
 use crate::limit::{Limit, Limits};
 use crate::plan::{ClauseId, RelationId};
 use crate::primitives::Host;
+use crate::solver::Solver;
 use crate::term::{Term, Unknown, View};
 
 /// Where a step took place, in the state before it.
@@ -29,6 +34,7 @@ pub struct Redex {
 
 /// One step of a run.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Step {
     /// The clause that rewrote the redex.
     pub clause: ClauseId,
@@ -38,17 +44,13 @@ pub struct Step {
     pub redex: Redex,
 }
 
-/// Where rules may overlap, the focus moves up this far after each step, so that a rule further out
-/// which the step has enabled gets its turn in the order written.
-const RETREAT: usize = 6;
-
 /// A state on its way through a small-step relation.
 pub struct Run<'m> {
     engine: Engine<'m>,
     relation: RelationId,
     modes: &'m [Mode],
     zipper: Zipper<'m>,
-    retreats: bool,
+    start: Start,
     /// The clauses of the last step, and its window.
     last: (Vec<ClauseId>, &'m [ClauseId], Option<(usize, usize)>),
 }
@@ -60,14 +62,11 @@ impl<'m> Run<'m> {
         state: Vec<Term>,
         limits: Limits,
     ) -> Run<'m> {
-        let modes = machine.modes(relation, false);
-        let retreats = (!machine.plan.language.soundness.deterministic
-            || machine.plan[relation].control.first)
-            && modes.iter().all(|mode| mode.windows.is_none());
+        let &(ref modes, start) = machine.modes(relation, false);
         let mut engine = Engine::new(machine, state, Meter::new(limits, false));
         let mut zipper = Zipper::new(&modes[0]);
         zipper.open(&mut engine.registers, &machine.sorts);
-        Run { engine, relation, modes, zipper, retreats, last: Default::default() }
+        Run { engine, relation, modes, zipper, start, last: Default::default() }
     }
 
     /// Takes a step and gives the clause that rewrote the redex; `None` if there is no step.
@@ -87,6 +86,43 @@ impl<'m> Run<'m> {
         let window = self.last.2.map(|(first, pivot)| first..pivot + 1);
         let redex = if self.modes[0].descends { self.locate(window) } else { Redex::default() };
         Ok(Some(Step { clause, above, redex }))
+    }
+
+    /// Takes the step that [`Run::step`] would, and gives its derivation. It costs the whole state.
+    pub fn step_derived(&mut self, host: &mut dyn Host) -> Result<Option<Derivation>, Limit> {
+        let (before, mut recorder) = (self.state(), Recorder { host, answers: Answers::default() });
+        if !self.advance(&mut recorder)? {
+            return Ok(None);
+        }
+        let (machine, after, mut replay) = (self.engine.machine, self.state(), recorder.answers);
+        let limits = self.engine.meter.limits;
+        let one_step = Limits { steps: limits.inferences, ..limits };
+        let first = machine.evaluate(
+            self.relation,
+            &before,
+            Record::Tree,
+            &one_step,
+            &mut replay.clone(),
+        )?;
+        let Some(first) = first else { return Ok(None) };
+        if first.outputs == after {
+            return Ok(first.derivation);
+        }
+        let mut solver = Solver::new(machine.plan);
+        solver.limits = limits;
+        if let Some(taken) = solver.justify(self.relation, (&before, &after), &mut replay)? {
+            return Ok(taken.derivation);
+        }
+        // The step made a stamp, which differs each time, so the run takes the derivation's.
+        self.restart(first.outputs);
+        Ok(first.derivation)
+    }
+
+    /// Goes on from the root of `state`.
+    fn restart(&mut self, state: Vec<Term>) {
+        self.engine.registers = Registers::new(state);
+        self.zipper = Zipper::new(&self.modes[0]);
+        self.zipper.open(&mut self.engine.registers, &self.engine.machine.sorts);
     }
 
     /// Takes steps until there is none.
@@ -183,8 +219,7 @@ impl<'m> Run<'m> {
             return Ok(false);
         };
         self.count_step()?;
-        self.engine.registers.stack = next.outputs;
-        self.zipper.open(&mut self.engine.registers, &machine.sorts);
+        self.restart(next.outputs);
         self.last = (next.clauses, &[], None);
         Ok(true)
     }
@@ -192,8 +227,8 @@ impl<'m> Run<'m> {
     #[inline]
     fn search(&mut self, host: &mut dyn Host) -> Result<bool, Limit> {
         let (machine, sorts) = (self.engine.machine, &self.engine.machine.sorts);
-        for _ in 0..if self.retreats { RETREAT } else { 0 } {
-            self.zipper.ascend(&mut self.engine.registers);
+        while self.start == Start::Root && self.zipper.ascend(&mut self.engine.registers).is_some()
+        {
         }
         let mut visit = Visit::default();
         // The subject that the focus last came up from.

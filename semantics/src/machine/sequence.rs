@@ -2,7 +2,7 @@
 
 use super::flow::*;
 use super::lower::Lowering;
-use super::patterns::{any_leaf, any_slot, inside, sides};
+use super::patterns::{any_leaf, any_slot, inside};
 use crate::language::{Shape, SortId};
 use crate::plan::{GoalKind, Item, Pattern};
 use crate::primitives::Role;
@@ -146,7 +146,7 @@ impl Lowering<'_> {
             effects |= self.machine.has_effects(goal);
             let mut unset =
                 |leaf: &Pattern| any_slot(leaf).is_some_and(|at| self.slot(at).is_none());
-            if effects || sides(goal).0.iter().any(|built| any_leaf(built, &mut unset)) {
+            if effects || goal.sides().0.iter().any(|built| any_leaf(built, &mut unset)) {
                 later.push(goal);
             } else {
                 self.goal(goal);

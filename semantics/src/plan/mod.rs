@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::language::{Control, JudgmentId, Language, Place, Rule, SortId};
 use crate::primitives::Primitive;
-use crate::term::{Symbol, Term};
+use crate::term::{Symbol, Term, View};
 
 /// An index into [`Plan::relations`]. The first ones are the language's judgments, in order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -167,6 +167,53 @@ pub enum GoalKind {
     Member { value: Pattern, sort: SortId, negated: bool },
 }
 
+impl Pattern {
+    /// The same pattern, with the constructor or the sequence of a constant spelt out.
+    pub fn unfolded(&self) -> Pattern {
+        let Pattern::Constant(term) = self else { return self.clone() };
+        let parts = term.children().cloned().map(Pattern::Constant);
+        match term.view() {
+            View::Node(head, _) => Pattern::Node(head, parts.collect()),
+            View::Seq(_) => Pattern::Seq(parts.map(Item::One).collect()),
+            _ => self.clone(),
+        }
+    }
+
+    /// Calls `visit` on this pattern and each one inside it.
+    pub fn walk(&self, visit: &mut dyn FnMut(&Pattern)) {
+        visit(self);
+        match self {
+            Pattern::Any | Pattern::Slot(..) | Pattern::Constant(_) => {}
+            Pattern::Node(_, args) => args.iter().for_each(|arg| arg.walk(visit)),
+            Pattern::Seq(items) => {
+                items.iter().for_each(|(Item::One(item) | Item::Many(item))| item.walk(visit));
+            }
+            Pattern::Map(entries) => entries.iter().for_each(|(_, value)| value.walk(visit)),
+        }
+    }
+}
+
+impl GoalKind {
+    /// The patterns that it builds, and those that it matches.
+    pub(crate) fn sides(&self) -> (Vec<&Pattern>, &[Pattern]) {
+        match self {
+            GoalKind::Call { inputs, outputs, .. } => (inputs.iter().collect(), outputs),
+            GoalKind::Apply { args, result, .. } => {
+                (args.iter().collect(), std::slice::from_ref(result))
+            }
+            GoalKind::Match { value, pattern } => (vec![value], std::slice::from_ref(pattern)),
+            GoalKind::Differ { value, pattern } => (vec![value, pattern], &[]),
+            GoalKind::Member { value, .. } => (vec![value], &[]),
+        }
+    }
+
+    /// All its patterns.
+    pub fn patterns(&self) -> impl Iterator<Item = &Pattern> {
+        let (built, matched) = self.sides();
+        built.into_iter().chain(matched)
+    }
+}
+
 impl Plan {
     /// The rule that `clause` comes from.
     pub fn rule_of(&self, clause: ClauseId) -> Option<&Arc<Rule>> {
@@ -184,6 +231,13 @@ impl Plan {
     /// The judgment, function or context that `relation` is, unless the compiler made it.
     pub fn judgment_of(&self, relation: RelationId) -> Option<JudgmentId> {
         ((relation.0 as usize) < self.language.judgments.len()).then_some(JudgmentId(relation.0))
+    }
+
+    /// The judgment that `relation` is, if derivations show it with a bar of its own: it is no
+    /// function or context, and is not `hidden`.
+    pub fn shown_judgment(&self, relation: RelationId) -> Option<JudgmentId> {
+        let is_proper = self[relation].kind == RelationKind::Judgment;
+        self.judgment_of(relation).filter(|own| is_proper && !self.language[*own].hidden)
     }
 }
 

@@ -209,6 +209,7 @@ impl<'s> Search<'s> {
         }
 
         self.frames.push(Frame {
+            written: self.checking.is_some() && self.is_written_iteration(&invocation),
             clause: id,
             base: mark.slots,
             caller: invocation.caller,

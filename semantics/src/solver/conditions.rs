@@ -18,7 +18,11 @@ use crate::term::{Term, Terms, Unknown, View};
 impl Search<'_> {
     pub fn task(&mut self, task: &Rc<Task>, next: Next, urgency: Urgency) -> Flow {
         let here = Caller::Task(task.clone(), next.clone());
+        if self.checking.is_some() {
+            self.resume(task);
+        }
         match &task.work {
+            Work::Written(goal) => self.when_shown(task, goal, next, urgency),
             Work::Call { relation, inputs, .. } => {
                 self.call(*relation, inputs.clone(), here, urgency)
             }
@@ -305,6 +309,7 @@ impl Search<'_> {
                 }
                 if primitive.demands.get(index) == Some(&Demand::Spine)
                     && matches!(shape, Shape::Seq { .. })
+                    && self.checking.is_none()
                 {
                     let again = Next::Task(Rc::new((task.clone(), next)));
                     return Ok(self

@@ -70,7 +70,7 @@ impl Search<'_> {
             let limits = Limits { inferences: MOST_INFERENCES, ..Limits::default() };
             let (store, host) = (Store::new(self.store.tables), &mut Captured::default());
             let record = Record::Clauses;
-            let query = Query { relation, inputs, record, ground: false, most: 1 };
+            let query = Query::first(relation, inputs, record);
             let solution = Search::new(store, host, limits, record).solutions(query).ok()?.pop()?;
             (!solution.outputs.iter().any(Term::is_open)).then(|| Rc::new(solution))
         };

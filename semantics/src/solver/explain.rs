@@ -10,6 +10,7 @@ use crate::term::Term;
 
 /// One place where the search failed. Its terms may hold unknowns.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Failure {
     /// The clauses in use, from the root down to the one whose goal failed; empty if no rule applies
     /// to the root.
@@ -23,6 +24,7 @@ pub struct Failure {
 
 /// A clause in use.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Attempt {
     /// The clause.
     pub clause: ClauseId,
@@ -37,6 +39,7 @@ pub struct Attempt {
 
 /// What went wrong with a goal.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Cause {
     /// No clause of the relation matches these inputs.
     NoRule { relation: RelationId, inputs: Vec<Term> },
@@ -115,15 +118,17 @@ impl Search<'_> {
     }
 
     pub(super) fn site(&self, caller: &Caller) -> Option<Site> {
-        match (&self.explainer, caller) {
-            (Some(_), &Caller::Goal { frame, goal }) => Some(Box::new(self.snapshot(frame, goal))),
-            _ => None,
-        }
+        let &Caller::Goal { frame, goal } = caller else { return None };
+        let is_wanted = self.explainer.is_some() || self.frames[frame].written;
+        is_wanted.then(|| Box::new(self.snapshot(frame, goal)))
     }
 
     /// Notes that the goal of `caller` has failed.
     #[inline]
     pub(super) fn blame(&mut self, caller: &Caller, cause: impl FnOnce() -> Cause) {
+        if self.checking.is_some() {
+            return self.reject_task(caller, cause);
+        }
         let Some(explainer) = &mut self.explainer else { return };
         explainer.clock += 1;
         explainer.furthest = explainer.furthest.max(self.progress);

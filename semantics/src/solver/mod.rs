@@ -1,13 +1,18 @@
 //! The plain search: unification, backtracking, and goals that wait for their unknowns.
 //!
 //! It runs any relation. Typing uses it, the tuned engine is tested against it, and the generator is
-//! the same search with its choices made at random.
+//! the same search with its choices made at random. Three hooks use its matching for other ends:
+//! [`Solver::explain`] says why there is no derivation, [`Solver::fit`] how nearly a rule applies, and
+//! [`Solver::check_step`] whether a step that a person wrote is an instance of a rule.
+//!
+//! To derive a judgment, ask an [`Interpreter`](crate::interpreter::Interpreter).
 
 mod calls;
 mod conditions;
 mod constants;
 mod explain;
 mod fill;
+mod fit;
 mod generate;
 mod memo;
 mod patterns;
@@ -16,14 +21,17 @@ mod settle;
 mod store;
 mod tables;
 mod unify;
+mod written;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
 pub use explain::{Attempt, Cause, Failure};
+pub use fit::{Fit, Misfit};
 pub use generate::{Choice, Generated, Generator, Options};
 pub use settle::settle;
+pub use written::{Claim, Objection, Origin, Pairing, Rejection};
 
 use crate::derivation::{Derivation, Record, Solution};
 use crate::language::SortId;
@@ -50,10 +58,19 @@ pub struct Solver<'p> {
 struct Query<'q> {
     relation: RelationId,
     inputs: &'q [Term],
+    /// What the outputs must be, if that is given.
+    outputs: Option<&'q [Term]>,
     record: Record,
     /// Whether the unknowns left in the outputs are filled.
     ground: bool,
     most: usize,
+}
+
+impl<'q> Query<'q> {
+    /// Asks for the first derivation.
+    fn first(relation: RelationId, inputs: &'q [Term], record: Record) -> Query<'q> {
+        Query { relation, inputs, outputs: None, record, ground: false, most: 1 }
+    }
 }
 
 impl<'p> Solver<'p> {
@@ -91,7 +108,7 @@ impl<'p> Solver<'p> {
         record: Record,
         host: &mut dyn Host,
     ) -> Result<Option<Solution>, Limit> {
-        Ok(self.ask(Query { relation, inputs, record, ground: false, most: 1 }, host)?.pop())
+        Ok(self.ask(Query::first(relation, inputs, record), host)?.pop())
     }
 
     /// The same, with the simplest term of its sort for each unknown left in the outputs.
@@ -101,12 +118,19 @@ impl<'p> Solver<'p> {
         inputs: &[Term],
         record: Record,
     ) -> Result<Option<Solution>, Limit> {
-        Ok(self
-            .ask(
-                Query { relation, inputs, record, ground: true, most: 1 },
-                &mut Captured::default(),
-            )?
-            .pop())
+        let query = Query { ground: true, ..Query::first(relation, inputs, record) };
+        Ok(self.ask(query, &mut Captured::default())?.pop())
+    }
+
+    /// The tree of the first derivation that gives these `outputs`.
+    pub(crate) fn justify(
+        &mut self,
+        relation: RelationId,
+        (inputs, outputs): (&[Term], &[Term]),
+        host: &mut dyn Host,
+    ) -> Result<Option<Solution>, Limit> {
+        let first = Query::first(relation, inputs, Record::Tree);
+        Ok(self.ask(Query { outputs: Some(outputs), ..first }, host)?.pop())
     }
 
     /// The first `most` derivations.
@@ -117,13 +141,13 @@ impl<'p> Solver<'p> {
         record: Record,
         most: usize,
     ) -> Result<Vec<Solution>, Limit> {
-        self.ask(Query { relation, inputs, record, ground: false, most }, &mut Captured::default())
+        self.ask(Query { most, ..Query::first(relation, inputs, record) }, &mut Captured::default())
     }
 
     /// Why there is no derivation: the furthest failure of each of a few rules, furthest first. Empty
     /// if there is one.
     pub fn explain(&mut self, relation: RelationId, inputs: &[Term]) -> Vec<Failure> {
-        let query = Query { relation, inputs, record: Record::Nothing, ground: false, most: 1 };
+        let query = Query::first(relation, inputs, Record::Nothing);
         let pass = |explainer: Explainer| {
             let mut host = Captured::default();
             let mut search =
@@ -152,11 +176,11 @@ impl Search<'_> {
         let mut imported = FxHashMap::default();
         let inputs =
             query.inputs.iter().map(|input| self.store.import(input, &mut imported)).collect();
-        let outputs: Terms = self.plan[query.relation]
-            .outputs
-            .iter()
-            .map(|_| self.store.fresh(SortId::ANY))
-            .collect();
+        let sorts = self.plan[query.relation].outputs.iter();
+        let outputs: Terms = match query.outputs {
+            Some(given) => given.iter().map(|own| self.store.import(own, &mut imported)).collect(),
+            None => sorts.map(|_| self.store.fresh(SortId::ANY)).collect(),
+        };
         let root = self.store.fresh(SortId::ANY);
         let mut end = Next::Done;
         if query.ground {

@@ -11,6 +11,7 @@ use super::generate::{Budget, Generation};
 use super::memo::{Memo, Tally, Ticket};
 use super::patterns::Scope;
 use super::store::{Mark, Store};
+use super::written::Checking;
 use crate::derivation::{Node, Record};
 use crate::language::SortId;
 use crate::limit::{Limit, Limits};
@@ -18,10 +19,13 @@ use crate::plan::{ClauseId, GoalKind, Plan, RelationId};
 use crate::primitives::{Host, Primitive, Role};
 use crate::term::{Term, Terms, Unknown};
 
+/// The inferences between two calls of the hook for limits.
+const POLL_PERIOD: u64 = 1 << 12;
+
 /// A goal whose arguments are terms, so that it can outlive its clause.
 pub(super) struct Task {
     pub work: Work,
-    /// Where it was put off, when a failure is being explained.
+    /// Where it was put off, when a failure is being explained or it is a goal of a written step.
     pub site: Option<Site>,
 }
 
@@ -49,6 +53,8 @@ pub(super) enum Work {
         sort: SortId,
         negated: bool,
     },
+    /// A goal of a step that is being checked. It waits until the step has shown all its terms.
+    Written(Rc<Task>),
     /// Two sequences that can be equal in several ways.
     Split(Term, Term),
     /// Decides the goals that are still put off, from the one with this index.
@@ -97,6 +103,8 @@ pub(super) struct Frame {
     pub random: bool,
     /// Whether its outputs were unified before its goals ran.
     pub outputs_given: bool,
+    /// Whether it is the rule of the step that is being checked, or one of that rule's iterations.
+    pub written: bool,
     pub suspensions: usize,
     pub depth: u64,
     pub budget: Budget,
@@ -111,6 +119,8 @@ pub(super) struct Choice {
     nodes: usize,
     clauses: usize,
     progress: u64,
+    /// The length of the log of the step that is being checked.
+    logged: u32,
     /// In the generator: the size so far, and the count of inferences past which it is given up.
     pub spent: u32,
     pub deadline: u64,
@@ -125,6 +135,8 @@ pub(super) enum Options {
     Splits { a: Term, b: Term, ways: Vec<(Unknown, Term, Vec<usize>)>, next: Next },
     /// The generator may fill `unknown` this many times more.
     Refill { unknown: Unknown, tries: u8, next: Next },
+    /// The written premises that a goal may yet be paired with, last first; `None` for no premise.
+    Premises { frame: usize, goal: usize, untried: Vec<Option<usize>> },
     /// The end of a search inside the search.
     Barrier,
 }
@@ -141,6 +153,7 @@ pub(super) struct Search<'s> {
     pub memo: Option<&'s mut Memo>,
     pub constants: Option<&'s Constants>,
     pub explainer: Option<Explainer>,
+    pub checking: Option<Box<Checking>>,
     pub generation: Option<Generation<'s>>,
     pub frames: Vec<Frame>,
     pub choices: Vec<Choice>,
@@ -148,6 +161,8 @@ pub(super) struct Search<'s> {
     pub nodes: Vec<(Node, Vec<Term>)>,
     pub clauses: Vec<ClauseId>,
     pub inferences: u64,
+    /// The amount of work after which the hook for limits is next called.
+    next_poll: u64,
     pub tally: Tally,
     /// The number of goals passed on the way here.
     pub progress: u64,
@@ -172,12 +187,14 @@ impl<'s> Search<'s> {
             memo: None,
             constants: None,
             explainer: None,
+            checking: None,
             generation: None,
             frames: Vec::with_capacity(128),
             choices: Vec::new(),
             nodes: Vec::new(),
             clauses: Vec::new(),
             inferences: 0,
+            next_poll: 0,
             tally: Tally::default(),
             progress: 0,
             root_size: 0,
@@ -190,8 +207,9 @@ impl<'s> Search<'s> {
             if self.store.overflowed.get() {
                 return Err(Limit::Parts(self.limits.parts));
             }
-            if self.inferences.max(self.store.toil()) > self.limits.inferences {
-                return Err(Limit::Inferences(self.limits.inferences));
+            let work = self.inferences.max(self.store.work_done());
+            if work > self.limits.inferences.min(self.next_poll) {
+                self.check_limits(work)?;
             }
             self.store.start_walk();
             let Some(mut next) = flow else {
@@ -224,6 +242,15 @@ impl<'s> Search<'s> {
         }
     }
 
+    #[cold]
+    fn check_limits(&mut self, work: u64) -> Result<(), Limit> {
+        if work > self.limits.inferences {
+            return Err(Limit::Inferences(self.limits.inferences));
+        }
+        self.next_poll = work + POLL_PERIOD;
+        crate::limit::poll(work)
+    }
+
     /// Runs `next` as a search of its own and keeps its first success. A failure leaves no trace.
     pub fn attempt(&mut self, start: impl FnOnce(&mut Self) -> bool) -> Result<bool, Limit> {
         let outer = self.choices.len();
@@ -246,6 +273,7 @@ impl<'s> Search<'s> {
             nodes: self.nodes.len(),
             clauses: self.clauses.len(),
             progress: self.progress,
+            logged: self.checking.as_ref().map_or(0, |own| own.log.len() as u32),
             spent,
             deadline,
         });
@@ -260,6 +288,9 @@ impl<'s> Search<'s> {
         self.nodes.truncate(choice.nodes);
         self.clauses.truncate(choice.clauses);
         self.progress = choice.progress;
+        if let Some(checking) = &mut self.checking {
+            checking.log.truncate(choice.logged as usize);
+        }
         if let Some(generation) = &mut self.generation {
             generation.spent = choice.spent;
         }
@@ -273,9 +304,10 @@ impl<'s> Search<'s> {
     }
 
     pub fn protect(&mut self) {
-        self.store.protected = match self.explainer {
-            Some(_) => usize::MAX,
-            None => self.choices.last().map_or(0, |choice| choice.mark.slots),
+        // Describing a match that failed starts by taking all of it back.
+        self.store.protected = match self.explainer.is_some() || self.checking.is_some() {
+            true => usize::MAX,
+            false => self.choices.last().map_or(0, |choice| choice.mark.slots),
         };
     }
 
@@ -329,6 +361,10 @@ impl<'s> Search<'s> {
                 }
                 self.store.split((run, &source, length), &a, &b).then_some(next)
             }
+            Options::Premises { frame, goal, untried } => self.pair(frame, goal, untried),
+            Options::Refill { unknown, tries: 1.., next } if self.checking.is_some() => {
+                self.guess(unknown, next)
+            }
             Options::Refill { unknown, tries, next } => {
                 if tries > 0 && self.generation.is_some() {
                     self.push_choice(Options::Refill {
@@ -351,6 +387,11 @@ impl<'s> Search<'s> {
     fn goal(&mut self, frame: usize, goal: usize) -> Flow {
         let scope = self.scope(frame);
         let Some(own) = scope.clause.body.get(goal) else { return self.finish(frame, goal) };
+        if self.checking.is_some()
+            && let Some(flow) = self.written_goal(frame, goal)
+        {
+            return flow;
+        }
         let (here, next) = (Caller::Goal { frame, goal }, Next::Goal { frame, goal: goal + 1 });
         let mut urgency = if own.concluding { Urgency::Patient } else { Urgency::Premise };
         let work = match &own.kind {
@@ -408,7 +449,7 @@ impl<'s> Search<'s> {
         caller: &Caller,
         premise: Option<(RelationId, &[Term])>,
     ) -> bool {
-        let &Caller::Goal { frame, .. } = caller else { return false };
+        let &Caller::Goal { frame, goal } = caller else { return false };
         let (scope, mark) = (self.scope(frame), self.store.mark());
         if self.store.match_all(patterns, found, scope) {
             return true;
@@ -418,6 +459,9 @@ impl<'s> Search<'s> {
             let expected = self.store.build_all(patterns, scope).into_vec();
             let premise = premise.map(|(relation, inputs)| (relation, inputs.to_vec()));
             self.blame(caller, || Cause::Mismatch { premise, expected, found: found.to_vec() });
+        } else if self.frames[frame].written {
+            self.store.undo(mark);
+            self.reject_result(frame, goal, patterns, found);
         }
         false
     }

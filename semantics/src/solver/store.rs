@@ -59,7 +59,7 @@ pub(super) struct Store<'s> {
     pub protected: usize,
     visits: Cell<u64>,
     /// The cost of all goals before the current one.
-    toil: Cell<u64>,
+    work_done: Cell<u64>,
     /// The most parts that one walk over a term may visit.
     pub most_visits: u64,
     /// Whether a walk was cut short, so that the search must end with a limit.
@@ -78,7 +78,7 @@ impl<'s> Store<'s> {
             slots: Vec::with_capacity(1024),
             protected: 0,
             visits: Cell::new(0),
-            toil: Cell::new(0),
+            work_done: Cell::new(0),
             most_visits: u64::MAX,
             overflowed: Cell::new(false),
         }
@@ -214,7 +214,7 @@ impl<'s> Store<'s> {
         let Some(seq) = term.as_seq() else {
             return items.push(term.as_unknown().map_or_else(|| term.clone(), Term::splice));
         };
-        self.toil.set(self.toil.get() + seq.len() as u64);
+        self.work_done.set(self.work_done.get() + seq.len() as u64);
         for item in seq.iter() {
             match item.as_splice() {
                 Some(run) => deep(|| self.spread(&Term::unknown(run), items)),
@@ -245,14 +245,14 @@ impl<'s> Store<'s> {
 
     #[inline]
     pub fn start_walk(&self) {
-        self.toil.set(self.toil.get() + self.visits.take() + PARTS_PER_GOAL);
+        self.work_done.set(self.work_done.get() + self.visits.take() + PARTS_PER_GOAL);
     }
 
     /// How many inferences take about as long as the goals so far. A search whose terms keep growing
     /// makes few inferences, and would be slow to reach its limit by those alone.
     #[inline]
-    pub fn toil(&self) -> u64 {
-        self.toil.get() / PARTS_PER_INFERENCE
+    pub fn work_done(&self) -> u64 {
+        self.work_done.get() / PARTS_PER_INFERENCE
     }
 
     /// Calls `visit` on the unknowns of `term`, from the left, until it says true.

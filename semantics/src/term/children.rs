@@ -3,6 +3,19 @@
 use super::{Term, Terms, View, deep};
 
 impl Term {
+    /// Its arguments, its elements, or the values of its entries, in order.
+    pub fn children(&self) -> impl Iterator<Item = &Term> {
+        let args = self.as_node().into_iter().flat_map(|(_, args)| args);
+        let elements = self.as_seq().into_iter().flat_map(|seq| seq.iter());
+        let values = self.as_map().into_iter().flat_map(|map| map.iter().map(|(_, value)| value));
+        args.chain(elements).chain(values)
+    }
+
+    /// Its argument or element at `index`.
+    pub fn child(&self, index: usize) -> Option<&Term> {
+        self.argument(index).or_else(|| self.as_seq()?.get(index))
+    }
+
     /// Calls `visit` on its arguments, its elements, or its keys and values, until one says true.
     pub fn any_child(&self, mut visit: impl FnMut(&Term) -> bool) -> bool {
         deep(|| match self.view() {

@@ -2,7 +2,10 @@
 //!
 //! The low bits of the word say what it is: a small integer, a constructor without arguments, a name,
 //! another small value, or a pointer to an object. An object is one allocation: a counted header, and
-//! after it the terms that are its parts. Objects never change, and never leave their thread.
+//! after it the terms that are its parts. Objects never change, and never leave their thread. A word is
+//! as wide as a pointer, so in a browser it has 32 bits.
+
+#![allow(unsafe_code)]
 
 use std::alloc::{Layout, alloc, dealloc, handle_alloc_error};
 use std::cell::Cell;
@@ -18,8 +21,14 @@ use super::{Bytes, Span, Summary, Symbol};
 #[repr(transparent)]
 pub struct Term(NonNull<Header>);
 
-const _: () = assert!(size_of::<Term>() == 8 && size_of::<Span>() == 8 && align_of::<Entry>() == 8);
-const _: () = assert!(align_of::<Foreign>() == 8 && align_of::<Header>() == 8);
+/// The bytes of a word, and the words of a span and of a foreign object's contents.
+const WORD: usize = size_of::<Term>();
+const SPAN_WORDS: usize = size_of::<Span>().div_ceil(WORD);
+const FOREIGN_WORDS: usize = size_of::<Foreign>().div_ceil(WORD);
+
+// Pointers leave three bits for the tag, and whatever follows a header or its parts is aligned.
+const _: () = assert!(align_of::<Entry>() == 8 && align_of::<Header>() == 8);
+const _: () = assert!(align_of::<Foreign>() <= 8 && align_of::<Span>() <= WORD);
 
 const TAG: usize = 7;
 const ATOM: usize = 2;
@@ -63,7 +72,7 @@ union Word {
     number: u64,
 }
 
-#[repr(C)]
+#[repr(C, align(8))]
 pub(super) struct Header {
     count: Cell<u32>,
     parts: u32,
@@ -102,8 +111,8 @@ impl Header {
     #[inline(always)]
     fn words(&self) -> usize {
         match self.kind {
-            Kind::Foreign => size_of::<Foreign>() / 8,
-            _ => self.parts as usize + usize::from(self.flags & SPANNED != 0),
+            Kind::Foreign => FOREIGN_WORDS,
+            _ => self.parts as usize + SPAN_WORDS * usize::from(self.flags & SPANNED != 0),
         }
     }
 }
@@ -117,15 +126,17 @@ impl Term {
         }
     }
 
+    /// Of `payload`, a 32-bit word keeps 27 bits: more unknowns than its memory has room for.
     #[inline(always)]
     pub(super) const fn small(kind: Small, payload: u32) -> Term {
         Term::immediate((payload as usize) << 5 | (kind as usize) << 3 | OTHER)
     }
 
-    /// The integer, if it fits in 63 bits.
+    /// The integer, if it fits in a word beside its tag bit.
     #[inline(always)]
     pub(super) fn small_int(value: i64) -> Option<Term> {
-        (value << 1 >> 1 == value).then(|| Term::immediate((value << 1 | 1) as usize))
+        let word = isize::try_from(value).ok()?;
+        (word << 1 >> 1 == word).then(|| Term::immediate((word << 1 | 1) as usize))
     }
 
     #[inline(always)]
@@ -141,7 +152,7 @@ impl Term {
 
     #[inline(always)]
     pub(super) fn as_small_int(&self) -> Option<i64> {
-        (self.bits() & 1 == 1).then_some(self.bits() as i64 >> 1)
+        (self.bits() & 1 == 1).then_some((self.bits() as isize >> 1) as i64)
     }
 
     #[inline(always)]
@@ -177,8 +188,8 @@ impl Term {
     #[inline(always)]
     pub fn as_node(&self) -> Option<(Symbol, &[Term])> {
         match self.object() {
-            // SAFETY: a node is made with a constructor.
             Some((header, args)) if header.kind == Kind::Node => {
+                // SAFETY: a node is made with a constructor.
                 Some((unsafe { header.word.constructor }, args))
             }
             Some(_) => None,
@@ -191,7 +202,7 @@ impl Term {
     pub fn span(&self) -> Option<Span> {
         let header = self.header().filter(|header| header.flags & SPANNED != 0)?;
         // SAFETY: the flag is set only where a span was written after the parts.
-        Some(unsafe { self.0.add(1).cast::<Span>().add(header.parts as usize).read() })
+        Some(unsafe { self.0.add(1).cast::<Term>().add(header.parts as usize).cast().read() })
     }
 
     pub(super) fn as_foreign(&self) -> Option<&Foreign> {
@@ -200,7 +211,7 @@ impl Term {
     }
 
     pub(super) fn foreign(contents: Foreign) -> Term {
-        let object = allocate(size_of::<Foreign>() / 8);
+        let object = allocate(FOREIGN_WORDS);
         // SAFETY: the allocation has room for a header and the contents.
         unsafe {
             object.write(Header::new(Kind::Foreign, Word { number: 0 }, 0, Summary::default()));
@@ -241,7 +252,8 @@ impl Term {
         mut part: impl FnMut(usize) -> Term,
     ) -> Term {
         assert!(count < u32::MAX as usize, "a term has too many parts");
-        let (object, mut all) = (allocate(count + usize::from(span.is_some())), Summary::default());
+        let object = allocate(count + SPAN_WORDS * usize::from(span.is_some()));
+        let mut all = Summary::default();
         for index in 0..count {
             let part = part(index);
             all = all.with(part.summary());
@@ -251,8 +263,8 @@ impl Term {
         let mut header = Header::new(kind, word, count as u32, summary(all));
         if let Some(span) = span {
             header.flags |= SPANNED;
-            // SAFETY: there is one more word for it.
-            unsafe { object.add(1).cast::<Span>().add(count).write(span) };
+            // SAFETY: there is room for it after the parts.
+            unsafe { object.add(1).cast::<Term>().add(count).cast().write(span) };
         }
         // SAFETY: the allocation begins with room for the header.
         unsafe { object.write(header) };
@@ -376,7 +388,8 @@ impl Drop for Pools {
 
 #[inline(always)]
 fn layout(words: usize) -> Layout {
-    Layout::array::<u64>(size_of::<Header>() / 8 + words).expect("a term has at most 2^32 parts")
+    let layout = Layout::array::<Term>(size_of::<Header>() / WORD + words);
+    layout.and_then(|own| own.align_to(align_of::<Header>())).expect("a term fits in memory")
 }
 
 /// Room for a header and `words` more.

@@ -12,6 +12,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 #[derive(Clone, Copy)]
 pub struct Symbol(pub(super) &'static Entry);
 
+/// Aligned so that a term can keep its tag in the low bits of a pointer to it.
+#[repr(align(8))]
 pub(super) struct Entry {
     /// The first eight bytes, big-endian: decides most comparisons.
     prefix: u64,

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 
 use ponens_semantics::derivation::Record;
+use ponens_semantics::interpreter::Interpreter;
+use ponens_semantics::language::JudgmentId;
 use ponens_semantics::limit::{Limit, Limits};
-use ponens_semantics::machine::Machine;
-use ponens_semantics::plan::{Plan, RelationId};
+use ponens_semantics::plan::Plan;
 use ponens_semantics::primitives::Host;
-use ponens_semantics::solver::Solver;
 use ponens_semantics::term::Term;
 
 use super::directive::{self, Action, Command, Ending, Module};
@@ -35,7 +35,7 @@ pub(crate) fn run(
     let mut runner = Runner {
         plan,
         text,
-        machine: Machine::new(plan),
+        interpreter: Interpreter::new(plan),
         limits: *limits,
         host,
         store: empty("S"),
@@ -83,7 +83,7 @@ fn failed(reason: impl Into<String>) -> Verdict {
 struct Runner<'a> {
     plan: &'a Plan,
     text: &'a str,
-    machine: Machine<'a>,
+    interpreter: Interpreter<'a>,
     limits: Limits,
     host: &'a mut dyn Host,
     store: Term,
@@ -95,17 +95,20 @@ struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    fn relation(&self, name: &str) -> Tried<RelationId> {
+    fn judgment(&self, name: &str) -> Tried<JudgmentId> {
         let judgment = self.plan.language.judgment(name);
         let missing = || failed(format!("the language has no judgment `{name}`"));
-        Ok(RelationId(judgment.ok_or_else(missing)?.0))
+        judgment.ok_or_else(missing)
     }
 
-    /// The outputs of a dynamic judgment; `None` if it has no derivation.
+    /// The outputs of a judgment; `None` if it has no derivation.
     fn derive<const N: usize>(&mut self, name: &str, inputs: &[Term]) -> Tried<Option<[Term; N]>> {
-        let relation = self.relation(name)?;
-        let solution = (self.machine)
-            .evaluate(relation, inputs, Record::Nothing, &self.limits, self.host)
+        let relation = self.judgment(name)?.into();
+        self.interpreter.solver.limits = self.limits;
+        // A remembered result would keep an old store alive.
+        self.interpreter.solver.forget();
+        let solution = (self.interpreter)
+            .derive_with(relation, inputs, Record::Nothing, self.host)
             .map_err(Verdict::Limited)?;
         let unfit = |_| failed(format!("the judgment `{name}` does not have {N} outputs"));
         solution.map(|solution| solution.outputs.try_into().map_err(unfit)).transpose()
@@ -155,10 +158,10 @@ impl Runner<'_> {
                 Err(error) if error.kind == ReadErrorKind::Unsupported && module.binary => Ok(()),
                 Err(error) => Err(self.refusal(error)),
             },
-            Command::Unlinkable(module) => match self.link(&self.valid(module)?)? {
-                Some(_) => Err(failed("the module links")),
-                None => Ok(()),
-            },
+            Command::Unlinkable(module) => {
+                let module = self.valid(module)?;
+                self.link(&module)?.map_or(Ok(()), |_| Err(failed("the module links")))
+            }
             Command::Unsupported(error) => Err(self.refusal(error)),
         }
     }
@@ -183,15 +186,14 @@ impl Runner<'_> {
         module.term.clone().map_err(|error| self.refusal(&error))
     }
 
-    fn is_valid(&self, module: &Term) -> Tried<bool> {
-        let mut solver = Solver::new(self.plan);
-        solver.limits = self.limits;
-        let inputs = std::slice::from_ref(module);
-        let solution = solver.solve(self.relation("module_ok")?, inputs, Record::Nothing);
+    fn is_valid(&mut self, module: &Term) -> Tried<bool> {
+        let (relation, inputs) = (self.judgment("module_ok")?.into(), std::slice::from_ref(module));
+        self.interpreter.solver.limits = self.limits;
+        let solution = self.interpreter.derive(relation, inputs, Record::Nothing);
         Ok(solution.map_err(Verdict::Limited)?.is_some())
     }
 
-    fn valid(&self, module: &Module) -> Tried {
+    fn valid(&mut self, module: &Module) -> Tried {
         let term = self.term(module)?;
         match self.is_valid(&term)? {
             true => Ok(term),
@@ -236,7 +238,10 @@ impl Runner<'_> {
     fn action(&mut self, action: &Action, limits: Limits) -> Tried {
         let name = |export: &Term| show::string(export.as_text().unwrap_or_default());
         match action {
-            Action::Instantiate(module) => Ok(self.instantiate(self.valid(module)?, limits)?.1),
+            Action::Instantiate(module) => {
+                let module = self.valid(module)?;
+                Ok(self.instantiate(module, limits)?.1)
+            }
             Action::Invoke { instance, export, args } => {
                 let instance = self.instances.get(instance)?;
                 let inputs = [self.store.clone(), instance, export.clone(), args.clone()];
@@ -258,9 +263,10 @@ impl Runner<'_> {
 
     /// Runs `code` to its outcome. The store keeps what was done to it, however the run ends.
     fn execute(&mut self, code: Term, limits: Limits) -> Tried {
-        let step = self.relation("step")?;
+        let step = self.judgment("step")?;
         let store = std::mem::replace(&mut self.store, Term::EMPTY);
-        let mut run = self.machine.run(step, vec![store, self.frame.clone(), code], limits);
+        self.interpreter.solver.limits = limits;
+        let mut run = self.interpreter.run(step, vec![store, self.frame.clone(), code]);
         let ended = run.finish(self.host);
         let (state, steps) = (run.state(), run.steps());
         drop(run);

@@ -35,6 +35,7 @@ pub struct Options {
 
 /// A generated program. The generator takes short cuts, so it is well-typed only once it is checked.
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Generated {
     /// The program.
     pub program: Term,
@@ -50,6 +51,7 @@ pub struct Generator<'p> {
 
 /// A rule that the generator picks by weight from among others.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Choice {
     /// Its index in [`Plan::rules`].
     pub rule: usize,

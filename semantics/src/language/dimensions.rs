@@ -2,15 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::language::{Expr, ExprKind, Iteration, Premise, PremiseKind, SortId};
+use super::{Expr, ExprKind, Iteration, Premise, PremiseKind, Rule, SortId};
 use crate::term::Symbol;
 
 /// The number of dimensions of each metavariable: the fewest iterations around it.
-#[derive(Default)]
-pub(super) struct Dimensions(FxHashMap<Symbol, (usize, SortId)>);
+#[derive(Clone, Debug, Default)]
+pub struct Dimensions(FxHashMap<Symbol, (usize, SortId)>);
 
 impl Dimensions {
-    pub fn expr(&mut self, expr: &Expr, depth: usize) {
+    /// Those of the metavariables of `rule`.
+    pub fn of_rule(rule: &Rule) -> Dimensions {
+        let mut dimensions = Dimensions::default();
+        rule.conclusion.args.iter().flatten().for_each(|arg| dimensions.expr(arg, 0));
+        rule.premises.iter().for_each(|premise| dimensions.premise(premise, 0));
+        dimensions
+    }
+
+    pub(crate) fn expr(&mut self, expr: &Expr, depth: usize) {
         if let ExprKind::Metavariable(own) | ExprKind::Context { name: own, .. } = &expr.kind {
             let entry = self.0.entry(own.name).or_insert((depth, own.sort));
             entry.0 = entry.0.min(depth);
@@ -21,7 +29,7 @@ impl Dimensions {
         }
     }
 
-    pub fn premise(&mut self, premise: &Premise, depth: usize) {
+    pub(crate) fn premise(&mut self, premise: &Premise, depth: usize) {
         match &premise.kind {
             PremiseKind::Iterated(inner, iteration) => {
                 inner.iter().for_each(|premise| self.premise(premise, depth + 1));
@@ -33,6 +41,7 @@ impl Dimensions {
         }
     }
 
+    /// The dimensions of the metavariable called `name`, and the sort of one of its elements.
     pub fn of(&self, name: Symbol) -> (usize, SortId) {
         self.0.get(&name).copied().unwrap_or((0, SortId::ANY))
     }
