@@ -1,4 +1,4 @@
-//! The tester of ponens as a library, and its command line.
+//! The front ends of ponens, and its tester with threads and a progress bar.
 //!
 //! ```
 //! use ponens::tester::{Settings, Subject, Verdict, test};
@@ -7,11 +7,14 @@
 //! assert_eq!(test(&Subject::load("pcf")?, &settings)?.verdict, Verdict::Passed);
 //! # Ok::<(), ponens::tester::Error>(())
 //! ```
+//!
+//! To check, derive, run or trace a program, use [`analysis`].
 
-#[doc(hidden)]
-pub mod cli;
+mod assets;
+mod cli;
 mod explorer;
-#[doc(hidden)]
-pub mod homework;
+mod files;
 pub mod tester;
-mod typeset;
+
+pub use cli::main;
+pub use ponens_analysis as analysis;

@@ -128,6 +128,17 @@ impl<'p> Interpreter<'p> {
         }
     }
 
+    /// Has both engines work out the constants, such as an initial basis, now and not at first use.
+    pub fn work_out_constants(&mut self) {
+        let (relations, limits) = (self.solver.plan().relations.iter(), self.solver.limits);
+        for (index, _) in relations.enumerate().filter(|(_, relation)| relation.is_constant()) {
+            let (constant, host) = (RelationId(index as u32), &mut Captured::default());
+            // One that reaches a limit reaches it again where it is used.
+            _ = self.solver.solve(constant, &[], Record::Nothing);
+            _ = self.machine.evaluate(constant, &[], Record::Nothing, &limits, host);
+        }
+    }
+
     /// The judgments that the last evaluation by big-step rules went through, which are its steps.
     pub fn judgments(&self) -> u64 {
         self.machine.judgments()

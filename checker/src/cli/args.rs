@@ -59,7 +59,7 @@ pub enum Command {
         text: Option<String>,
     },
     #[command(flatten)]
-    Tester(crate::tester::command::Command),
+    Tester(super::campaign::Command),
     /// Print a language's grammar and rules
     #[command(after_help = "Examples:\n  ponens rules pcf\n  \
         ponens rules sml90 --expanded --only 120\n  ponens rules wasm-eh --phase dynamic")]
@@ -68,11 +68,11 @@ pub enum Command {
     #[command(after_help = "Examples:\n  ponens verify homework.txt\n  \
         ponens verify submissions --exercise exercise-7.txt --format csv\n  \
         ponens derive program.pcf --format json | ponens verify -")]
-    Verify(crate::homework::command::VerifyArgs),
+    Verify(super::verify::VerifyArgs),
     /// Make an exercise in writing derivations, and its answer
     #[command(after_help = "Examples:\n  ponens exercise pcf --seed 7\n  \
         ponens exercise pfpl --topic steps --blanks tree --cases 30 --out week-3")]
-    Exercise(crate::homework::command::ExerciseArgs),
+    Exercise(super::exercise::ExerciseArgs),
     /// Write a small language to start your own from
     #[command(after_help = "Example:\n  ponens new mini && ponens test mini.rules")]
     New(super::starter::NewArgs),
@@ -82,7 +82,7 @@ pub enum Command {
     Examples(ExamplesArgs),
     /// Open the explorer in a browser
     #[command(after_help = "Examples:\n  ponens serve\n  ponens serve mine.rules lecture.pfpl")]
-    Serve(crate::explorer::Options),
+    Serve(super::serve::ServeArgs),
     /// List the built-in languages
     Languages,
     /// Print the completions for a shell
@@ -183,7 +183,7 @@ pub struct Input {
 
 /// How a program is started.
 #[derive(Clone, Debug, Default, Args)]
-pub struct Launch {
+pub struct LaunchArgs {
     /// The WebAssembly export to run, and its arguments [default: main, or the only function]
     #[arg(long, num_args = 1.., value_names = ["NAME", "ARG"], allow_negative_numbers = true)]
     pub invoke: Vec<String>,
@@ -224,7 +224,7 @@ pub struct DeriveArgs {
     #[arg(long, value_enum)]
     pub layout: Option<Layout>,
     #[command(flatten)]
-    pub launch: Launch,
+    pub launch: LaunchArgs,
 }
 
 #[derive(Clone, Debug, Default, Args)]
@@ -241,7 +241,7 @@ pub struct TraceArgs {
     #[arg(long, alias = "unfold")]
     pub library: bool,
     #[command(flatten)]
-    pub launch: Launch,
+    pub launch: LaunchArgs,
 }
 
 #[derive(Clone, Debug, Default, Args)]
@@ -252,7 +252,7 @@ pub struct RunArgs {
     #[arg(long, short)]
     pub quiet: bool,
     #[command(flatten)]
-    pub launch: Launch,
+    pub launch: LaunchArgs,
 }
 
 /// A part of a semantics.
@@ -313,7 +313,7 @@ impl Input {
     fn recover(&mut self, words: &mut Vec<String>) {
         let is_file = |word: &mut String| {
             let path = std::path::Path::new(word);
-            word == "-" || path.is_file() || super::examples::at(path).is_some()
+            word == "-" || path.is_file() || crate::assets::example_at(path).is_some()
         };
         if self.file.is_none() && self.text.is_none() && words.len() > 1 {
             self.file = words.pop_if(is_file).map(PathBuf::from);

@@ -2,36 +2,19 @@
 
 use std::path::Path;
 
+use ponens_analysis::Error;
+use ponens_analysis::prose::suggestion;
 use ponens_rules::catalog;
 use serde_json::json;
 
 use super::args::{ExamplesArgs, Format};
-use super::error::{Error, Status};
-use super::output::{Output, write_file};
-use super::session::suggestion;
-
-/// Each example's path under `examples`, and its contents.
-pub static ALL: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
-
-/// The example at `examples/…`, so that the manual's commands work outside a checkout.
-pub fn at(path: &Path) -> Option<&'static [u8]> {
-    let inner = path.strip_prefix(".").unwrap_or(path).strip_prefix("examples").ok()?;
-    ALL.iter().find(|(name, _)| Path::new(name) == inner).map(|(_, contents)| *contents)
-}
-
-/// The built-in language of the example called `name`: the one that a comment `language: …` names, or
-/// else its folder's. `None` if it is no program of one.
-pub fn language(name: &str) -> Option<String> {
-    let text = String::from_utf8_lossy(ALL.iter().find(|(own, _)| *own == name)?.1);
-    catalog::default_for(Path::new(name))?;
-    let stated =
-        text.lines().take(4).find_map(|line| line.split_once("language: ")?.1.split(' ').next());
-    let language = stated.or(name.split('/').next())?;
-    catalog::names().contains(&language).then(|| language.to_owned())
-}
+use super::output::Output;
+use super::status::Status;
+use crate::assets::EXAMPLES;
+use crate::files;
 
 /// The first sentence of the comment that an example begins with.
-pub fn summary(contents: &[u8]) -> String {
+fn summary(contents: &[u8]) -> String {
     fn comment(line: &str) -> Option<&str> {
         ["--", ";;", "///", "//", "(*"].iter().find_map(|mark| line.strip_prefix(mark))
     }
@@ -60,23 +43,22 @@ pub fn command(args: &ExamplesArgs, format: Format, out: &mut Output) -> Result<
         !wanted.is_empty() && (path.ends_with(wanted) || stem.ends_with(wanted))
     };
     let mut chosen: Vec<_> =
-        ALL.iter().filter(|(name, _)| Path::new(name).starts_with(wanted)).collect();
+        EXAMPLES.iter().filter(|(name, _)| Path::new(name).starts_with(wanted)).collect();
     if chosen.is_empty() {
-        chosen = ALL.iter().filter(|(name, _)| is_named(name)).collect();
+        chosen = EXAMPLES.iter().filter(|(name, _)| is_named(name)).collect();
     }
     if chosen.is_empty() {
-        let hint = suggestion(wanted, ALL.iter().map(|(name, _)| *name));
+        let hint = suggestion(wanted, EXAMPLES.iter().map(|(name, _)| *name));
         let hint = hint.unwrap_or_else(|| "; `ponens examples` lists them".to_owned());
         return Err(Error::Usage(format!("there is no example called `{wanted}`{hint}")));
     }
     if let Some(folder) = &args.out {
         let mut paths = chosen.iter().map(|(name, _)| folder.join(name));
         if let Some(there) = paths.find(|path| !args.force && path.exists()) {
-            let there = there.display();
-            return Err(Error::Io(format!("{there} is already there; --force overwrites it")));
+            return Err(files::in_the_way(&there));
         }
         for (name, contents) in &chosen {
-            write_file(&folder.join(name), contents, args.force)?;
+            files::write(&folder.join(name), contents, args.force)?;
         }
     }
     match (format, &args.out, &chosen[..]) {

@@ -1,27 +1,28 @@
-//! The command line. Each command's module has functions that do its work and give data, and a
-//! `command` that prints it.
+//! The command line: it parses flags, asks `ponens_analysis`, prints the answer and exits.
 
-pub mod args;
-pub mod budget;
-mod certificate;
-pub mod check;
-pub mod derive;
-pub mod diagnostic;
-pub mod error;
-pub mod examples;
-pub mod explain;
-pub mod host;
-pub mod output;
-mod redex;
-pub mod run;
-pub mod session;
-pub mod sheet;
+mod args;
+mod campaign;
+mod check;
+mod console;
+mod derive;
+mod errata;
+mod examples;
+mod exercise;
+mod generate;
+mod handout;
+mod limits;
+mod merge;
+mod mutate;
+mod output;
+mod question;
+mod run;
+mod serve;
+mod sheet;
 mod show;
 mod starter;
-pub mod stuck;
-pub mod sugar;
-pub mod trace;
-pub mod verify;
+mod status;
+mod trace;
+mod verify;
 mod wast;
 
 use std::ffi::OsString;
@@ -29,17 +30,18 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use ponens_analysis::Error;
+use ponens_analysis::render::json;
 use serde_json::{Value, json};
 
 use args::{Cli, Command, Common, Format};
-use budget::Budget;
-use error::{Error, Status};
-use output::{Output, Style};
+use output::Output;
+use status::Status;
 
 /// The stack of the thread that does the work. The kernel grows its own; libraries do not.
 const STACK: usize = 256 << 20;
 
-/// Runs the command that the process was given.
+/// The `ponens` program: runs the command that the process was given.
 pub fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     let status = match Cli::try_parse_from(&words) {
@@ -76,7 +78,7 @@ fn misused(error: &clap::Error, words: &[OsString]) -> Status {
 /// Runs a command and reports how it failed, if it did.
 fn finish(cli: &Cli) -> Status {
     let flags = &cli.common;
-    let (as_json, style) = (flags.format == Format::Json, Style::of(flags));
+    let (as_json, style) = (flags.format == Format::Json, flags.style());
     let shape = empty_result(&cli.command);
     let mut watched = shape.clone();
     // A run that is stopped from outside has not said how many steps it took.
@@ -84,7 +86,7 @@ fn finish(cli: &Cli) -> Status {
         shape["steps"] = Value::Null;
     }
     let timed = shape.is_some();
-    Budget::of(flags).watch(timed, move |reached| {
+    flags.watch(timed, move |reached| {
         // The lock is kept to the end, so that nothing else is written after this.
         let (error, mut stdout) = (Error::Limit(reached), std::io::stdout().lock());
         if output::has_answered() {
@@ -108,7 +110,7 @@ fn finish(cli: &Cli) -> Status {
         let _ = out.json(&failure_json(shape, &error));
     }
     error.diagnostics().iter().for_each(|diagnostic| out.report(diagnostic));
-    error.status()
+    Status::from(&error)
 }
 
 /// The fields that a command's JSON has even when it fails.
@@ -125,7 +127,7 @@ fn empty_result(command: &Command) -> Option<Value> {
 
 fn failure_json(shape: Option<Value>, error: &Error) -> Value {
     let mut value = shape.unwrap_or_else(|| json!({}));
-    let mut all: Vec<Value> = error.diagnostics().iter().map(|own| own.json()).collect();
+    let mut all: Vec<Value> = error.diagnostics().iter().map(json::diagnostic).collect();
     all.iter_mut().for_each(|own| own["kind"] = error.kind().into());
     let named = matches!(error, Error::Limit(_) | Error::IllTyped(_));
     value["outcome"] = if named { error.kind() } else { "error" }.into();
@@ -139,7 +141,7 @@ fn failure_json(shape: Option<Value>, error: &Error) -> Value {
 fn dispatch(command: &Command, flags: &Common, out: &mut Output) -> Result<Status, Error> {
     match command {
         _ if matches!(flags.format, Format::Html | Format::Latex | Format::Typst) => {
-            crate::typeset::command(command, flags, out)
+            handout::command(command, flags, out)
         }
         _ if flags.format == Format::Csv && !matches!(command, Command::Verify(_)) => {
             Err(Error::Usage("--format csv goes with `verify`".to_owned()))
@@ -150,17 +152,17 @@ fn dispatch(command: &Command, flags: &Common, out: &mut Output) -> Result<Statu
         _ if flags.standalone => {
             Err(Error::Usage("--standalone goes with --format latex or typst".to_owned()))
         }
-        Command::Serve(options) => crate::explorer::command(options, flags, out),
+        Command::Serve(args) => serve::command(args, flags, out),
         Command::Check(input) => check::command(input, flags, out),
         Command::Derive(args) => derive::command(args, flags, out),
         Command::Trace(args) => trace::command(args, flags, out),
         Command::Show(args) => show::command(args, flags, out),
         Command::Run(args) => run::command(args, flags, out),
         Command::Wast { files, text } => wast::command(files, text.as_deref(), flags, out),
-        Command::Tester(command) => crate::tester::command::run(command, flags, out),
+        Command::Tester(command) => campaign::run(command, flags, out),
         Command::Rules(args) => sheet::command(args, flags, out),
-        Command::Verify(args) => crate::homework::command::verify(args, flags, out),
-        Command::Exercise(args) => crate::homework::command::exercise(args, flags, out),
+        Command::Verify(args) => verify::command(args, flags, out),
+        Command::Exercise(args) => exercise::command(args, flags, out),
         Command::New(args) => starter::command(args, flags, out),
         Command::Examples(args) => examples::command(args, flags.format, out),
         Command::Languages => examples::languages(flags.format, out),

@@ -1,39 +1,38 @@
 //! `show`: a program's typing derivation and then its trace.
 
+use ponens_analysis::Error;
+use ponens_analysis::render::{json, text};
 use ponens_semantics::print::Shape;
-use serde_json::Value;
 
 use super::args::{Common, Format, TraceArgs};
-use super::derive::{self, View};
-use super::error::{Error, Status};
+use super::console::Console;
 use super::output::Output;
-use super::run::start;
-use super::session::Session;
-use super::trace;
+use super::status::Status;
 
 /// Derives the type of the input, unless it is to run unchecked, and traces it.
 pub fn command(args: &TraceArgs, flags: &Common, out: &mut Output) -> Result<Status, Error> {
-    let (session, source) = Session::with_source(&args.input, flags)?;
+    let (session, source) = flags.open(&args.input)?;
     let program = session.program(&source)?;
-    let started = start(&session, &program, &args.launch)?;
-    let typed = started.ty.as_ref().map(|_| derive::typing(&session, &program, args.expanded));
-    let derivations: Vec<_> =
-        typed.transpose()?.and_then(|own| own.derivation).into_iter().collect();
-    let view = View { all: false, library: args.library, ascii: flags.ascii, full: flags.full };
-    let as_json = flags.format == Format::Json;
-    if !as_json && !derivations.is_empty() {
-        out.heading("Typing")?;
-        out.text("")?;
-        derive::print(&session, view, Shape::Fitting, &derivations, &mut |line| out.line(&line))?;
-        out.heading("\nTrace")?;
-        out.text("")?;
+    let started = session.start(&program, &(&args.launch).into())?;
+    let mut derivations = Vec::new();
+    if started.ty.is_some() {
+        let typed = if args.expanded { session.expand(&program)? } else { program };
+        derivations.push(session.derive(&typed)?.derivation);
     }
-    let (outcome, trace) = trace::set(&session, &started, args, as_json, out)?;
-    if as_json {
-        let derivation = derive::json(&session, view, &derivations, Default::default())?;
-        let trace = trace.unwrap_or(Value::Null);
+    let forest = session.forest(&derivations, flags.view(args.library))?;
+    let trace = started.trace(&args.into())?;
+    let mut console = Console::new(None, &session.budget, args.launch.allow_files);
+    if flags.format == Format::Json {
+        let (trace, outcome) = json::trace(&trace, &mut console)?;
+        let derivation = json::forest(&forest, Default::default())?;
         out.json_text(format!("{{\"derivation\":{derivation},\n\"trace\":{trace}}}"))?;
+        return Ok(out.conclude(&outcome));
     }
-    outcome.diagnostic().iter().for_each(|diagnostic| out.report(diagnostic));
-    Ok(outcome.status())
+    if !derivations.is_empty() {
+        out.heading("Typing")?;
+        text::forest(&forest, Shape::Fitting, out)?;
+        out.heading("\nTrace")?;
+    }
+    let outcome = text::trace(&trace, &mut console, out)?;
+    Ok(out.conclude(&outcome))
 }

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use ponens_analysis::Error;
 use serde_json::json;
 
 use super::args::{Common, Format};
-use super::error::{Error, Status};
-use super::output::{Output, write_file};
+use super::output::Output;
+use super::status::Status;
+use crate::files;
 
 /// The rules, with `NAME` for the language's name.
 const STARTER: &str = include_str!("starter.rules");
@@ -34,7 +36,7 @@ pub fn command(args: &NewArgs, flags: &Common, out: &mut Output) -> Result<Statu
         return Err(Error::Usage(message));
     }
     let path = args.name.with_file_name(format!("{name}.rules"));
-    write_file(&path, STARTER.replace("NAME", name).as_bytes(), args.force)?;
+    files::write(&path, STARTER.replace("NAME", name).as_bytes(), args.force)?;
     let path = path.display().to_string();
     match flags.format {
         Format::Json => out.json(&json!({"language": name, "file": path}))?,

@@ -1,221 +1,178 @@
-//! `verify`, for what `derive --format json` wrote: the certificate is checked against the rules, and
-//! the printed tree against the certificate.
+//! `verify`: checks a stored derivation, one that a person wrote, or a folder of those.
 
-use ponens_semantics::print::{Printer, Tree};
-use ponens_semantics::term::deep;
-use ponens_semantics::verify::{verify_all, verify_chain};
-use serde::{Deserialize, Deserializer};
-use serde_json::{Map, Value, json};
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
-use super::args::{Common, Format};
-use super::certificate::Certificate;
-use super::derive::{self, View};
-use super::diagnostic::Diagnostic;
-use super::error::{Error, Status};
+use clap::Args;
+use ponens_analysis::certificate::{Document, Verified};
+use ponens_analysis::homework::{Checker, Paper, Report, VERSION, Verdict};
+use ponens_analysis::render::marks;
+use ponens_analysis::{Diagnostic, Error};
+use ponens_rules::catalog;
+use serde_json::{Value, json};
+
+use super::args::{Common, Format, Input};
 use super::output::Output;
-use super::session::{Session, Source};
+use super::status::Status;
+use crate::files;
 
-/// What `derive --format json` writes.
-#[derive(Deserialize)]
-pub struct Document {
-    version: u32,
-    language: String,
-    derivations: Vec<Printed>,
-    /// The file of rules, if the language is not built in.
-    rules: Option<String>,
-    #[serde(default)]
-    as_printed: Vec<String>,
-    #[serde(default)]
-    legend: Map<String, Value>,
-    #[serde(default)]
-    view: View,
-    certificate: Option<Certificate>,
+/// The arguments of `verify`.
+#[derive(Clone, Debug, Default, Args)]
+pub struct VerifyArgs {
+    #[command(flatten)]
+    input: Input,
+    /// The exercise that was set: its language and its `prove` line hold for every derivation
+    #[arg(long, value_name = "FILE")]
+    exercise: Option<PathBuf>,
 }
 
-#[derive(Deserialize)]
-struct Printed {
-    rule: String,
-    conclusion: String,
-    #[serde(default)]
-    conditions: Vec<String>,
-    #[serde(deserialize_with = "deeply")]
-    premises: Vec<Printed>,
+/// The language in the heading of `paper`. A path is taken from the paper's own folder, if it is there.
+fn language_of(paper: &Paper) -> Result<String, Error> {
+    let path = &paper.file.path;
+    let name = paper.language().ok_or_else(|| {
+        Error::Usage(format!("{path} names no language; give --lang, or a line `language NAME`"))
+    })?;
+    let beside = Path::new(path).with_file_name(name);
+    Ok(if beside.is_file() && !is_built_in(name) {
+        beside.display().to_string()
+    } else {
+        name.to_owned()
+    })
 }
 
-fn deeply<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<Printed>, D::Error> {
-    deep(|| Vec::deserialize(from))
+fn is_built_in(name: &str) -> bool {
+    catalog::names().contains(&name)
 }
 
-impl Drop for Printed {
-    fn drop(&mut self) {
-        while let Some(mut premise) = self.premises.pop() {
-            self.premises.append(&mut premise.premises);
+/// Checks the input.
+pub fn command(args: &VerifyArgs, flags: &Common, out: &mut Output) -> Result<Status, Error> {
+    let exercise =
+        args.exercise.as_ref().map(|path| Paper::read(&flags.read(path)?)).transpose()?;
+    let set = || exercise.as_ref().map(language_of);
+    let language = flags.lang.clone().map(Ok).or_else(set).transpose()?;
+    if let Some(folder) = args.input.file.as_ref().filter(|path| path.is_dir()) {
+        let files = submissions(folder, args.exercise.as_deref())?;
+        return mark_all(&files, language, exercise.as_ref(), flags, out);
+    }
+    let source = flags.source(&args.input)?;
+    let text = source.text()?;
+    if Document::is_json(&text) {
+        if exercise.is_some() || flags.format == Format::Csv {
+            let message = "--exercise and --format csv are for derivations in plain text";
+            return Err(Error::Usage(message.to_owned()));
+        }
+        return verify_stored(&Document::read(&source.name, &text)?, flags, out);
+    }
+    let paper = Paper::read(&source)?;
+    let session = flags.session(&language.map_or_else(|| language_of(&paper), Ok)?)?;
+    let report = Checker::new(&session).check(&paper, exercise.as_ref())?;
+    let status = report.verdict().into();
+    match flags.format {
+        Format::Json => {
+            let mut value = marks::json(&source.name, &report);
+            value["version"] = VERSION.into();
+            out.json(&value)?;
+        }
+        Format::Csv => out.bytes(&marks::csv(&[(source.name, report)])?)?,
+        _ => {
+            report.faults.iter().for_each(|fault| out.report(&marks::diagnostic(&paper, fault)));
+            let name = &session.language().name;
+            out.text(&format!("{}, by the rules of {name}", marks::summary(&report)))?;
         }
     }
+    Ok(status)
 }
 
-/// Whether `text` is JSON, and not a derivation that a person wrote.
-pub fn is_json(text: &str) -> bool {
-    text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'))
-}
-
-impl Document {
-    /// Reads the text of the file called `name`.
-    pub fn read(name: &str, text: &str) -> Result<Document, Error> {
-        let mut reader = serde_json::Deserializer::from_str(text);
-        reader.disable_recursion_limit();
-        let malformed =
-            |why: String| Error::Syntax(Box::new(Diagnostic::error(format!("{name}: {why}"))));
-        // Only the tree may be deep, and it alone is read off the native stack.
-        if nesting_outside_premises(text) > 64 {
-            return Err(malformed("it is nested too deeply to be a derivation".to_owned()));
+fn verify_stored(document: &Document, flags: &Common, out: &mut Output) -> Result<Status, Error> {
+    let language = flags.lang.as_ref().or(document.rules.as_ref()).unwrap_or(&document.language);
+    let session = flags.session(language)?;
+    let (name, verified) = (&session.language().name, document.verify(&session)?);
+    match (&verified, flags.format) {
+        (Verified::Right(count), Format::Json) => {
+            out.json(&json!({"valid": true, "judgments": count, "reason": null}))
         }
-        let document =
-            Document::deserialize(&mut reader).and_then(|own| reader.end().map(|()| own));
-        let document = document.map_err(|why| malformed(format!("not a derivation: {why}")))?;
-        match document.certificate.as_ref().map(|own| (document.version, own.version)) {
-            Some((1, Certificate::VERSION)) => Ok(document),
-            Some(_) => {
-                Err(malformed("it is of a version that this ponens does not read".to_owned()))
-            }
-            None if document.derivations.is_empty() => {
-                Err(malformed("it holds no derivation".to_owned()))
-            }
-            None => Err(malformed("it lacks the `certificate` that `derive` writes".to_owned())),
+        (Verified::Wrong(why), Format::Json) => {
+            out.json(&json!({"valid": false, "judgments": null, "reason": why}))
         }
+        (Verified::Right(count), _) => {
+            let plural = if *count == 1 { "" } else { "s" };
+            out.text(&format!("correct: {count} judgment{plural}, by the rules of {name}"))
+        }
+        (Verified::Wrong(why), _) => out.text(&format!("wrong: {why}")),
+    }?;
+    if let Verified::Right(_) = verified {
+        return Ok(Status::Holds);
     }
-
-    /// The number of its judgments if it is right by the rules of `session`, and otherwise what is wrong.
-    pub fn verify(&self, session: &Session) -> Result<Result<usize, String>, Error> {
-        let plan = &session.plan;
-        if self.language != plan.language.name
-            && self.rules.is_none()
-            && !plan.language.ancestors.contains(&self.language)
-        {
-            return Ok(Err(format!(
-                "it is a derivation in {}, not {}",
-                self.language, plan.language.name
-            )));
-        }
-        let (derivation, roots) = match self.certificate.as_ref().map(|own| own.read(plan)) {
-            Some(Ok(read)) => read,
-            Some(Err(why)) => return Ok(Err(why)),
-            None => return Ok(Err("it has no certificate".to_owned())),
-        };
-        if let Err(fault) = verify_all(plan, &derivation.nodes, &roots) {
-            let rule = derivation.nodes.get(fault.node).and_then(|node| plan.rule_of(node.clause));
-            let rule = rule.map_or(String::new(), |rule| format!(", a use of {}", rule.name));
-            return Ok(Err(format!("node {} of the certificate{rule}: {fault}", fault.node)));
-        }
-        let concluding: Vec<_> = roots.iter().map(|root| &derivation.nodes[*root]).collect();
-        let step = plan.language.soundness.step.map(Into::into);
-        if concluding.iter().all(|node| Some(plan[node.clause].relation) == step)
-            && let Err(index) = verify_chain(plan, &concluding)
-        {
-            return Ok(Err(format!(
-                "step {} does not begin where the one before it ends",
-                index + 1
-            )));
-        }
-        let (printer, mut printed) = (self.view.json_printer(session), self.derivations.iter());
-        let mut count = 0;
-        for root in roots {
-            let tree = self.view.tree_at(session, &derivation, root)?;
-            count += tree.inferences.len();
-            for root in &tree.roots {
-                let Some(claimed) = printed.next() else {
-                    return Ok(Err("a derivation of the certificate is missing".to_owned()));
-                };
-                if let Err(why) = agree(&tree, &printer, *root, claimed) {
-                    return Ok(Err(why));
-                }
-            }
-        }
-        Ok(match printed.next() {
-            Some(more) => Err(format!("nothing derives {}", more.conclusion)),
-            None if derive::legend(&printer) != self.legend => {
-                Err("the legend is not the true one".to_owned())
-            }
-            None => Ok(count),
-        })
+    if let Some(id) = document.as_printed.iter().find(|id| !flags.as_printed.contains(id)) {
+        let note = format!("it was derived with --as-printed {id}, which `verify` was not given");
+        out.report(&Diagnostic::warning(note));
     }
+    Ok(Status::Fails)
 }
 
-/// The deepest nesting of brackets, not counting those of the tree of premises.
-fn nesting_outside_premises(text: &str) -> usize {
-    let (mut open, mut deepest) = (vec![(0, false)], 0);
-    let (mut string, mut escaped, mut key) = (None, false, "");
-    for (at, byte) in text.bytes().enumerate() {
-        let (depth, in_tree) = open.last().copied().unwrap_or_default();
-        match (string, byte) {
-            (Some(_), _) if escaped => escaped = false,
-            (Some(_), b'\\') => escaped = true,
-            (Some(start), b'"') => (string, key) = (None, &text[start..at]),
-            (None, b'"') => string = Some(at + 1),
-            (None, b'{') => open.push((depth + usize::from(!in_tree), in_tree)),
-            (None, b'[') => {
-                let tree = key == "premises" && in_tree || key == "derivations" && depth == 1;
-                open.push((depth + usize::from(!tree), tree));
-                key = "";
-            }
-            (None, b'}' | b']') => drop(open.pop()),
-            _ => {}
-        }
-        deepest = deepest.max(depth);
+/// The files under `folder`, but for hidden ones, rules and the exercise itself.
+fn submissions(folder: &Path, exercise: Option<&Path>) -> Result<Vec<PathBuf>, Error> {
+    let mut files = files::under(folder, &|path| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+        !name.starts_with('.') && name != "__macosx" && !name.ends_with(".rules")
+    })?;
+    let set = exercise.and_then(|path| path.canonicalize().ok());
+    files.retain(|path| set.is_none() || path.canonicalize().ok() != set);
+    if files.is_empty() {
+        return Err(Error::Usage(format!("there are no derivations in {}", folder.display())));
     }
-    deepest
+    Ok(files)
 }
 
-/// Checks that `claimed` is how the inference `at` prints.
-fn agree(tree: &Tree, printer: &Printer, at: usize, claimed: &Printed) -> Result<(), String> {
-    let (rule, conclusion) = (tree.rule_name(at), tree.conclusion(printer, at).to_string());
-    let (premises, conditions) =
-        (&tree.inferences[at].premises, derive::conditions(tree, printer, at));
-    if claimed.conclusion != conclusion {
-        return Err(format!("{rule} concludes {conclusion} here, not {}", claimed.conclusion));
-    } else if claimed.rule != rule {
-        return Err(format!("{conclusion} follows by {rule}, not by {}", claimed.rule));
-    } else if claimed.premises.len() != premises.len() {
-        let (true_, given) = (premises.len(), claimed.premises.len());
-        return Err(format!(
-            "{rule} concludes {conclusion} from {true_} premises, not from {given}"
-        ));
-    } else if claimed.conditions != conditions {
-        return Err(format!(
-            "the side conditions of {rule} for {conclusion} are not the true ones"
-        ));
-    }
-    let mut pairs = premises.iter().zip(&claimed.premises);
-    pairs.try_for_each(|(premise, claimed)| deep(|| agree(tree, printer, *premise, claimed)))
-}
-
-/// Verifies the JSON `text` of `source`.
-pub fn command(
-    source: &Source,
-    text: &str,
+fn mark_all(
+    files: &[PathBuf],
+    language: Option<String>,
+    exercise: Option<&Paper>,
     flags: &Common,
     out: &mut Output,
 ) -> Result<Status, Error> {
-    let document = Document::read(&source.name, text)?;
-    let language = flags.lang.as_ref().or(document.rules.as_ref()).unwrap_or(&document.language);
-    let session = Session::open(language, flags)?;
-    let verdict = document.verify(&session)?;
-    match &verdict {
-        _ if flags.format == Format::Json => out.json(&json!({"valid": verdict.is_ok(),
-            "judgments": verdict.as_ref().ok(), "reason": verdict.as_ref().err()}))?,
-        Ok(1) => {
-            out.text(&format!("correct: 1 judgment, by the rules of {}", session.language().name))?
+    let mut sessions = BTreeMap::new();
+    // A fault in the language or in the exercise is the teacher's, and no submission's.
+    if let Some(language) = &language {
+        let session = flags.session(language)?;
+        exercise.map(|paper| Checker::new(&session).check(paper, exercise)).transpose()?;
+        sessions.insert(language.clone(), session);
+    }
+    let mut check = |path: &Path| {
+        let paper = Paper::read(&flags.read(path)?)?;
+        let name = language.clone().map_or_else(|| language_of(&paper), Ok)?;
+        if !sessions.contains_key(&name) {
+            if !is_built_in(&name) {
+                return Err(Error::Usage(format!(
+                    "a submission cannot choose its own rules, `{name}`; give --lang or --exercise"
+                )));
+            }
+            sessions.insert(name.clone(), flags.session(&name)?);
         }
-        Ok(count) => out.text(&format!(
-            "correct: {count} judgments, by the rules of {}",
-            session.language().name
-        ))?,
-        Err(why) => out.text(&format!("wrong: {why}"))?,
+        Checker::new(&sessions[&name]).check(&paper, exercise)
+    };
+    let report = |path: &PathBuf| {
+        (path.display().to_string(), check(path).unwrap_or_else(|error| Report::from(&error)))
+    };
+    let reports: Vec<(String, Report)> = files.iter().map(report).collect();
+    let correct = reports.iter().filter(|(_, report)| report.verdict() == Verdict::Correct).count();
+    match flags.format {
+        Format::Csv => out.bytes(&marks::csv(&reports)?)?,
+        Format::Json => {
+            let all: Vec<Value> =
+                reports.iter().map(|(file, report)| marks::json(file, report)).collect();
+            out.json(&json!({"version": VERSION, "correct": correct, "submissions": all}))?;
+        }
+        _ => {
+            for (file, report) in &reports {
+                out.text(&format!("{file}: {}", marks::summary(report)))?;
+                for fault in &report.faults {
+                    out.text(&format!("  line {}: {}", fault.line, fault.message))?;
+                }
+            }
+            out.text(&format!("{correct} of {} correct", reports.len()))?;
+        }
     }
-    let missing = document.as_printed.iter().find(|id| !flags.as_printed.contains(id));
-    if let (Err(_), Some(id)) = (&verdict, missing) {
-        let note = format!("it was derived with --as-printed {id}, which `verify` was not given");
-        out.report(&Diagnostic { warning: true, ..Diagnostic::error(note) });
-    }
-    Ok(if verdict.is_ok() { Status::Holds } else { Status::Fails })
+    let worst = reports.iter().map(|(_, report)| report.verdict().min(Verdict::Wrong)).max();
+    Ok(worst.unwrap_or(Verdict::Correct).into())
 }

@@ -1,17 +1,16 @@
 //! `wast`: running test scripts.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use ponens_analysis::render::json;
+use ponens_analysis::{Error, Reached, Script, Source};
 use ponens_rules::frontend::Verdict;
 use serde_json::json;
 
 use super::args::{Common, Format};
-use super::budget::{Budget, Reached};
-use super::diagnostic::position;
-use super::error::{Error, Status, reason};
-use super::host::Console;
+use super::console::Console;
 use super::output::Output;
-use super::session::{Session, Source};
+use super::status::Status;
 
 /// The files, with the scripts of each folder among them in its place.
 fn scripts(files: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
@@ -21,15 +20,13 @@ fn scripts(files: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
             scripts.push(path.clone());
             continue;
         }
-        let unreadable = |e| Error::Io(format!("cannot read {}: {}", path.display(), reason(&e)));
-        let entries = path.read_dir().map_err(unreadable)?.flatten().map(|entry| entry.path());
-        let is_script =
-            |path: &PathBuf| path.extension().is_some_and(|e| e.eq_ignore_ascii_case("wast"));
-        let mut found: Vec<PathBuf> = entries.filter(is_script).collect();
+        let is_script = |path: &Path| {
+            path.is_file() && path.extension().is_some_and(|e| e.eq_ignore_ascii_case("wast"))
+        };
+        let found = crate::files::under(path, &is_script)?;
         if found.is_empty() {
             return Err(Error::Io(format!("there is no .wast file in {}", path.display())));
         }
-        found.sort();
         scripts.extend(found);
     }
     Ok(scripts)
@@ -42,32 +39,28 @@ pub fn command(
     flags: &Common,
     out: &mut Output,
 ) -> Result<Status, Error> {
-    let session = Session::open(flags.lang.as_deref().unwrap_or("wasm"), flags)?;
-    let (as_json, limits) = (flags.format == Format::Json, session.budget.limits(Budget::RUN));
-    let inline = text.map(|text| Ok(Source { name: "<text>".to_owned(), bytes: text.into() }));
-    let read = scripts(files)?.into_iter().map(|path| Source::read(&path, &session.budget));
+    let session = flags.session(flags.lang.as_deref().unwrap_or("wasm"))?;
+    let as_json = flags.format == Format::Json;
+    let inline = text.map(|text| Ok(Source::new("<text>", text)));
+    let read = scripts(files)?.into_iter().map(|path| flags.read(&path));
     let (mut passed, mut failed, mut limited, mut skipped) = (0, 0, 0, 0);
     let (mut listed, mut errors, mut output, mut worst) = (vec![], vec![], vec![], None);
     for source in inline.into_iter().chain(read) {
         let mut console = Console::new((!as_json).then_some(&mut *out), &session.budget, false);
-        let ran = source.and_then(|source| {
-            source.parse(|text| {
-                session.frontend.run_script(&session.plan, text, &limits, &mut console).transpose()
-            })
-        });
+        let ran = source.and_then(|source| session.run_script(&source, &mut console));
         output.extend(console.finish()?);
         let (file, directives) = match ran {
-            Ok((file, Some(directives))) => (file, directives),
-            Ok((_, None)) => {
+            Ok(Some(Script { file, directives, .. })) => (file, directives),
+            Ok(None) => {
                 let name = &session.language().name;
                 return Err(Error::Usage(format!("{name} is not a WebAssembly language")));
             }
             Err(error) => {
                 for diagnostic in error.diagnostics() {
                     out.report(&diagnostic);
-                    errors.push(diagnostic.json());
+                    errors.push(json::diagnostic(&diagnostic));
                 }
-                worst = worst.or(Some(error.status()));
+                worst = worst.or(Some(Status::from(&error)));
                 failed += 1;
                 continue;
             }
@@ -85,8 +78,7 @@ pub fn command(
                 }
             };
             *count += 1;
-            let (kind, (line, column)) =
-                (directive.kind, position(&file.text, directive.span.start));
+            let (kind, (line, column)) = (directive.kind, file.position(directive.span.start));
             if as_json {
                 listed.push(json!({"file": file.path, "line": line, "column": column,
                     "directive": kind, "verdict": verdict, "reason": why}));

@@ -6,11 +6,12 @@ use std::process::{Command, Stdio};
 use std::sync::{Condvar, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
+use ponens_analysis::Error;
 use serde::Deserialize;
 
 use super::http::Response;
 use super::question::{Kind, Question, problem};
-use crate::cli::error::{Error, reason};
+use crate::files::reason;
 
 /// The most children at once.
 const MOST_CHILDREN: usize = 4;

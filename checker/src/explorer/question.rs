@@ -1,16 +1,17 @@
 //! The page's questions, and the child's side of answering one.
 
+use std::io::Read;
+
+use ponens_analysis::render::text;
+use ponens_analysis::render::typeset::{self, Medium, Window};
+use ponens_analysis::{
+    Budget, DeriveOptions, Error, Launch, Sealed, Session, SheetOptions, Source, Style,
+    TraceOptions, View,
+};
+use ponens_rules::catalog;
 use ponens_semantics::term::Span;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
-
-use crate::cli::args::{Common, DeriveArgs, Launch, RulesArgs};
-use crate::cli::derive::View;
-use crate::cli::error::{Error, Status};
-use crate::cli::output::{Output, Style};
-use crate::cli::run::start;
-use crate::cli::session::{Session, Source};
-use crate::typeset::gather::{self, Medium, Window};
 
 /// How many states of a trace one answer holds.
 const STATES: usize = 160;
@@ -63,11 +64,17 @@ pub(super) fn problem(title: &str, text: &str, span: Option<Span>) -> String {
     json!({"problem": {"title": title, "text": text, "span": span}}).to_string()
 }
 
-/// Reads a question from standard input, which a program then finds empty, and writes its answer.
-pub(super) fn answer(flags: &Common, out: &mut Output) -> Result<Status, Error> {
-    let question: Question = serde_json::from_reader(std::io::stdin().lock())
-        .map_err(|error| Error::Usage(error.to_string()))?;
-    let answer = work(question, flags).unwrap_or_else(|error| {
+fn style() -> Style {
+    let mut style = Style::default();
+    style.width = WIDTH;
+    style
+}
+
+/// Reads a question, and gives its answer as JSON.
+pub fn answer(question: impl Read, budget: Budget) -> Result<String, Error> {
+    let question: Question =
+        serde_json::from_reader(question).map_err(|error| Error::Usage(error.to_string()))?;
+    Ok(work(question, budget).unwrap_or_else(|error| {
         let title = match error {
             Error::IllTyped(_) => "No type",
             Error::Syntax(_) => "Not a program",
@@ -76,65 +83,73 @@ pub(super) fn answer(flags: &Common, out: &mut Output) -> Result<Status, Error> 
             Error::Limit(_) => "A limit was reached",
             _ => "No answer",
         };
-        let (diagnostics, style) =
-            (error.diagnostics(), Style { width: WIDTH, ..Style::default() });
-        let text: String = diagnostics.iter().map(|own| own.text(style)).collect();
+        let diagnostics = error.diagnostics();
+        let text: String = diagnostics.iter().map(|each| text::diagnostic(each, style())).collect();
         let place = diagnostics.first().and_then(|first| first.place.as_ref());
         let span = place.filter(|_| !matches!(error, Error::Rules(_))).map(|(_, span)| *span);
         problem(title, text.strip_prefix("error: ").unwrap_or(&text), span)
-    });
-    out.json_text(answer).map(|()| Status::Holds)
+    }))
 }
 
-fn text(answer: &impl Serialize) -> Result<String, Error> {
+fn to_json(answer: &impl Serialize) -> Result<String, Error> {
     serde_json::to_string(answer).map_err(|error| Error::Io(error.to_string()))
 }
 
-fn work(question: Question, flags: &Common) -> Result<String, Error> {
-    let Question { ask, language, without, printed, program, invoke, unchecked, .. } = question;
-    let flags = Common { without, as_printed: printed, width: Some(WIDTH), ..flags.clone() };
-    let mut session = Session::open(&language, &flags)?;
-    let source = Source { name: "program".to_owned(), bytes: program.into_bytes() };
-    let invoke = invoke.split_whitespace().map(str::to_owned).collect();
-    let launch = Launch { invoke, unchecked, allow_files: false };
-    match ask {
+fn work(question: Question, budget: Budget) -> Result<String, Error> {
+    let loaded = catalog::load(&question.language)?;
+    let mut session = Session::changed(loaded, &question.printed, &question.without)?;
+    (session.budget, session.style) = (budget, style());
+    let source = Source::new("program", question.program);
+    let mut launch = Launch::default();
+    launch.invoke = question.invoke.split_whitespace().map(str::to_owned).collect();
+    launch.unchecked = question.unchecked;
+    match question.ask {
         Kind::Derive => {
             if session.language().soundness.step.is_some() {
                 session.budget.fuel = Some(DERIVED_STEPS);
             }
-            let args = DeriveArgs { eval: question.evaluation, launch, ..DeriveArgs::default() };
-            let (proof, _, outcome) =
-                gather::proof(&session, &source, &args, View::default(), Medium::Screen)?;
-            let why = outcome.as_ref().and_then(|outcome| outcome.diagnostic());
-            match (why, outcome) {
-                (Some(why), _) if proof.roots.is_empty() => {
-                    let span = why.place.as_ref().map(|(_, span)| *span);
-                    Ok(problem("No derivation", &why.text(session.style), span))
-                }
-                (why, outcome) => {
-                    let cut = why.map(|why| why.message);
-                    text(&json!({"proof": proof, "ending": cut.or(outcome.map(|own| own.text()))}))
-                }
-            }
+            let mut options = DeriveOptions::default();
+            (options.evaluation, options.launch) = (question.evaluation, launch);
+            derive(&session, &source, &options)
         }
         Kind::Trace => {
-            let started = start(&session, &session.program(&source)?, &launch)?;
-            let window = Window { most: STATES, around: question.step, ..Window::default() };
-            text(&gather::trace(&session, &started, &window, Medium::Screen)?.0)
+            let started = session.start(&session.program(&source)?, &launch)?;
+            // The page draws the frames of a state beside it, and those are of its expansion.
+            let mut options = TraceOptions::default();
+            options.expanded = true;
+            let (trace, window) = (started.trace(&options)?, Window::new(STATES, question.step));
+            to_json(&typeset::trace(&trace, window, Medium::Screen, &mut Sealed)?.0)
         }
-        Kind::Rules | Kind::Test => {
-            let language = session.language();
-            let runnable = (language.patches.iter())
-                .filter(|patch| !patch.rules.is_empty() || !patch.drops.is_empty());
-            let patches: Vec<_> =
-                runnable.map(|patch| json!({"id": patch.id, "summary": patch.summary})).collect();
-            text(&json!({
-                "about": language.about,
-                "extension": language.extension,
-                "ancestors": language.ancestors,
-                "sheet": gather::sheet(&session, &RulesArgs::default())?,
-                "patches": patches,
-            }))
+        Kind::Rules | Kind::Test => rules(&session),
+    }
+}
+
+fn derive(session: &Session, source: &Source, options: &DeriveOptions) -> Result<String, Error> {
+    let derived = session.derive_source(source, options, &mut Sealed)?;
+    let forest = session.forest(&derived.derivations, View::default())?;
+    let proof = typeset::proof(&forest, Medium::Screen);
+    match derived.outcome.as_ref().and_then(|outcome| outcome.diagnostic()) {
+        Some(why) if proof.is_empty() => {
+            let span = why.place.as_ref().map(|(_, span)| *span);
+            Ok(problem("No derivation", &text::diagnostic(&why, session.style), span))
+        }
+        why => {
+            let outcome = derived.outcome.as_ref().map(ToString::to_string);
+            to_json(&json!({"proof": proof, "ending": why.map(|why| why.message).or(outcome)}))
         }
     }
+}
+
+fn rules(session: &Session) -> Result<String, Error> {
+    let language = session.language();
+    let runnable = language.patches.iter().filter(|patch| patch.can_run());
+    let patches: Vec<_> =
+        runnable.map(|patch| json!({"id": patch.id, "summary": patch.summary})).collect();
+    to_json(&json!({
+        "about": language.about,
+        "extension": language.extension,
+        "ancestors": language.ancestors,
+        "sheet": typeset::sheet(session.sheet(&SheetOptions::default())?),
+        "patches": patches,
+    }))
 }

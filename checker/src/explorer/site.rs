@@ -1,8 +1,8 @@
 //! What the server has: the page's files, the languages and examples on offer, and answers.
 
 use std::path::Path;
-use std::time::Duration;
 
+use ponens_analysis::{Error, Session};
 use ponens_rules::catalog;
 use serde::Serialize;
 
@@ -10,11 +10,7 @@ use super::Options;
 use super::child::Children;
 use super::http::{Request, Response};
 use super::question::Question;
-use crate::cli::args::Common;
-use crate::cli::budget::Budget;
-use crate::cli::error::Error;
-use crate::cli::examples;
-use crate::cli::session::{Session, Source};
+use crate::{assets, files};
 
 macro_rules! web {
     ($($name:literal),*) => { &[$(($name, include_str!(concat!("../../web/", $name)))),*] };
@@ -69,32 +65,33 @@ pub(super) struct Site {
 }
 
 impl Site {
-    pub fn new(options: &Options, flags: &Common) -> Result<Site, Error> {
+    pub fn new(options: &Options) -> Result<Site, Error> {
         let is_rules = |path: &Path| path.extension().is_some_and(|suffix| suffix == "rules");
-        let mut catalog =
-            Catalog { languages: flags.lang.iter().cloned().collect(), examples: vec![] };
-        for path in &options.files {
+        let mut catalog = Catalog {
+            languages: options.language.into_iter().map(str::to_owned).collect(),
+            examples: vec![],
+        };
+        for path in options.files {
             if is_rules(path) {
                 catalog.languages.push(path.display().to_string());
             } else {
-                let text = Source::read(path, &Budget::of(flags))?.text()?;
+                let text = files::read(path, options.max_input)?.text()?;
                 catalog.examples.extend(Example::new(path, text, false));
                 catalog.languages.extend(catalog::default_for(path).map(str::to_owned));
             }
         }
         // A mistake is better met now, in the terminal. Each request reads the files afresh.
         for language in &catalog.languages {
-            Session::open(language, &Common::default())?;
+            Session::load(language)?;
         }
         catalog.languages.extend(catalog::names().into_iter().map(str::to_owned));
         let mut seen = std::collections::HashSet::new();
         catalog.languages.retain(|name| seen.insert(name.clone()));
-        for (name, contents) in examples::ALL {
+        for (name, contents) in assets::EXAMPLES {
             let text = String::from_utf8_lossy(contents).into_owned();
             catalog.examples.extend(Example::new(Path::new(name), text, true));
         }
-        let patience = Duration::from_secs(options.request_seconds.into());
-        let children = Children::new(patience, options.request_memory)?;
+        let children = Children::new(options.patience, options.memory)?;
         Ok(Site { catalog, children })
     }
 

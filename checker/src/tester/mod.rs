@@ -12,35 +12,31 @@
 //! assert_eq!(found.property, "progress");
 //! # Ok::<(), ponens::tester::Error>(())
 //! ```
+//!
+//! The work is done by [`ponens_analysis::tester`]. This module adds threads, a clock, a progress bar
+//! and the disk.
 
-mod agreement;
-mod campaign;
-#[doc(hidden)]
-pub mod command;
-mod coverage;
-mod engine;
 mod errata;
-mod examine;
-mod explain;
 mod mutate;
-mod programs;
-mod rename;
-mod report;
-mod search;
-mod shrink;
-mod sites;
-mod soundness;
-mod subject;
-mod tally;
-mod text;
+mod mutation_report;
+mod settings;
 
-pub use agreement::agree;
-pub use campaign::{Settings, Shard};
-pub use errata::{Demonstration, Erratum};
-pub use mutate::{ChangeKind, Fate, MutationReport, Selection, mutate};
-pub use programs::{Ending, Named, Program, ProgramTree, Programs, WellTyped};
-pub use report::{Counterexample, Coverage, Report, Setup, TraceStep, Verdict};
-pub use sites::nodes;
-pub use soundness::test;
-pub use subject::{Error, Subject};
-pub use tally::{Spread, Tally};
+pub use errata::Erratum;
+pub use mutate::{Selection, mutate};
+pub use mutation_report::{ChangeKind, Fate, MutationReport};
+use ponens_analysis::tester;
+pub use ponens_analysis::tester::{
+    Counterexample, Coverage, Demonstration, Ending, Error, Named, Program, ProgramTree, Programs,
+    Report, Setup, Shard, Spread, Subject, Tally, TraceStep, Verdict, WellTyped, nodes,
+};
+pub use settings::Settings;
+
+/// Tests the soundness statement of `subject` on random programs.
+pub fn test(subject: &Subject, settings: &Settings) -> Result<Report, Error> {
+    tester::test(subject, &settings.options(), settings)
+}
+
+/// Tests that two languages give the same results on random programs that both accept.
+pub fn agree(first: &Subject, second: &Subject, settings: &Settings) -> Result<Report, Error> {
+    tester::agree(first, second, &settings.options(), settings)
+}

@@ -1,30 +1,25 @@
 //! Derivations that people write, and exercises.
 
-use std::sync::Arc;
-
-use ponens::homework::{Blank, Checker, FaultKind, Report, Setter, Sheet, Topic, Verdict};
-use ponens_rules::catalog;
-use ponens_semantics::plan::Plan;
+use ponens::analysis::homework::{Blank, Checker, FaultKind, Paper, Report, Topic, Verdict};
+use ponens::analysis::{Session, Source};
 
 use crate::support::{ponens, root};
 
-fn compile(name: &str) -> Plan {
+fn compile(name: &str) -> Session {
     let path = root().join(name).display().to_string();
-    let loaded = catalog::load(if name.ends_with(".rules") { &path } else { name }).unwrap();
-    Plan::compile(Arc::new(loaded.language)).unwrap()
+    Session::load(if name.ends_with(".rules") { &path } else { name }).unwrap()
 }
 
 fn check(checker: &mut Checker, text: &str) -> Report {
-    let sheet = Sheet::read(text).unwrap();
-    let task = checker.task(&sheet).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    checker.check(&sheet, task.as_ref())
+    let paper = Paper::read(&Source::new("answer.txt", text)).unwrap();
+    checker.check(&paper, None).unwrap_or_else(|error| panic!("{error}\n{text}"))
 }
 
 #[test]
 fn each_kind_of_wrong_step_is_explained() {
     use FaultKind::*;
-    let plan = compile("pcf");
-    let mut checker = Checker::new(&plan, Default::default());
+    let session = compile("pcf");
+    let mut checker = Checker::new(&session);
     for (text, line, kind, message) in [
         (
             "⊢ 1 : nat by T-var",
@@ -77,8 +72,8 @@ fn each_kind_of_wrong_step_is_explained() {
 
 #[test]
 fn a_right_derivation_may_be_written_in_many_ways() {
-    let plan = compile("pcf");
-    let mut checker = Checker::new(&plan, Default::default());
+    let session = compile("pcf");
+    let mut checker = Checker::new(&session);
     for text in [
         "|- 1 + 2 : nat by t-add\n\t{} |- 2 : nat by (T-num)  // in any order\n\t∅ ⊢ (1) : nat by \"T-num\"",
         "⊢\u{a0}1 − 2 \\\n    : nat\u{a0}by T–sub\n  ⊢ 1 : nat by T-num\n\n  ⊢ 2 : nat by T-num",
@@ -140,36 +135,39 @@ fn a_thousand_answers_are_accepted_and_each_spoilt_step_is_named() {
     ];
     let mut wrong = Vec::new();
     for (name, count) in languages {
-        let plan = compile(name);
-        let generation = Plan::compile_for_generation(plan.language.clone()).unwrap();
-        let (mut setter, mut checker) =
-            (Setter::new(&plan, &generation), Checker::new(&plan, Default::default()));
-        let rules: Vec<&str> = plan.language.rules.iter().map(|rule| rule.name.as_str()).collect();
-        for seed in 0..count {
-            let topic = if seed % 2 == 0 { Topic::Typing } else { Topic::Steps };
-            let exercise = setter.exercise(seed, topic, 8).unwrap();
-            let answer = exercise.text(name, &[], seed % 8 > 5);
-            let report = check(&mut checker, &answer);
-            if report.verdict() != Verdict::Correct || report.correct_steps != exercise.size() {
-                wrong.push(format!("{answer}{:?}", report.faults));
-                continue;
+        let session = compile(name);
+        let mut checker = Checker::new(&session);
+        let rules: Vec<&str> =
+            session.language().rules.iter().map(|rule| rule.name.as_str()).collect();
+        let set = session.set_exercises(|setter| {
+            for seed in 0..count {
+                let topic = if seed % 2 == 0 { Topic::Typing } else { Topic::Steps };
+                let exercise = setter.exercise(seed, topic, 8)?;
+                let answer = exercise.text(name, &[], seed % 8 > 5);
+                let report = check(&mut checker, &answer);
+                if report.verdict() != Verdict::Correct || report.correct_steps != exercise.size() {
+                    wrong.push(format!("{answer}{:?}", report.faults));
+                    continue;
+                }
+                let (spoilt, line) = spoil(&answer, &rules, &mut fastrand::Rng::with_seed(seed));
+                let faults = check(&mut checker, &spoilt).faults;
+                if !faults.iter().any(|fault| fault.line == line || fault.related.contains(&line)) {
+                    wrong.push(format!("line {line} is spoilt:\n{spoilt}\n{faults:?}"));
+                }
+                if seed < 10 {
+                    let problem = check(
+                        &mut checker,
+                        &exercise.text(name, &[Blank::Rules, Blank::Results], false),
+                    );
+                    assert!(
+                        problem.correct_steps == 0
+                            && problem.faults.iter().all(|own| own.kind == FaultKind::Blank)
+                    );
+                }
             }
-            let (spoilt, line) = spoil(&answer, &rules, &mut fastrand::Rng::with_seed(seed));
-            let faults = check(&mut checker, &spoilt).faults;
-            if !faults.iter().any(|fault| fault.line == line || fault.related.contains(&line)) {
-                wrong.push(format!("line {line} is spoilt:\n{spoilt}\n{faults:?}"));
-            }
-            if seed < 10 {
-                let problem = check(
-                    &mut checker,
-                    &exercise.text(name, &[Blank::Rules, Blank::Results], false),
-                );
-                assert!(
-                    problem.correct_steps == 0
-                        && problem.faults.iter().all(|own| own.kind == FaultKind::Blank)
-                );
-            }
-        }
+            Ok(())
+        });
+        set.unwrap_or_else(|error| panic!("{name}: {error}"));
     }
     assert!(
         wrong.is_empty(),

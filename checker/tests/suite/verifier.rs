@@ -2,22 +2,37 @@
 
 use std::path::Path;
 
-use ponens::cli::args::{Common, Launch};
-use ponens::cli::derive::{self, View};
-use ponens::cli::error::Error;
-use ponens::cli::session::{Session, Source};
-use ponens::cli::verify::Document;
-use ponens::cli::{examples, run};
+use ponens::analysis::certificate::{Document, Verified};
+use ponens::analysis::render::json;
+use ponens::analysis::{Error, Launch, Session, Source, View};
+use ponens_rules::catalog;
 use ponens_semantics::derivation::Derivation;
 use ponens_semantics::primitives::Captured;
 use ponens_semantics::term::Term;
 use ponens_semantics::verify::verify;
 use serde_json::{Value, json};
 
-use crate::support::{files, ponens, shared};
+use crate::support::{files, ponens, root, shared};
 
 fn session(language: &str) -> Session {
-    Session::open(language, &Common { fuel: Some(40), ..Common::default() }).unwrap()
+    let mut session = Session::load(language).unwrap();
+    session.budget.fuel = Some(40);
+    session
+}
+
+fn read(file: &str) -> Source {
+    Source::new(file, std::fs::read(file).unwrap())
+}
+
+/// The built-in language of an example in `folder`: the one that a comment `language: …` names, or
+/// else the folder's. `None` if it is no program of one.
+fn language_of(example: &Source, folder: &str) -> Option<String> {
+    catalog::default_for(Path::new(&example.name))?;
+    let text = String::from_utf8_lossy(&example.bytes);
+    let stated =
+        text.lines().take(4).find_map(|line| line.split_once("language: ")?.1.split(' ').next());
+    let language = stated.unwrap_or(folder);
+    catalog::names().contains(&language).then(|| language.to_owned())
 }
 
 /// Tampers in each of three ways with a few nodes, chosen by `seed`.
@@ -58,8 +73,8 @@ fn tampering_is_caught(session: &Session, derivation: &mut Derivation, seed: u64
 fn typing_is_verified(session: &Session, source: &Source) -> usize {
     let (name, mut count) = (&source.name, 0);
     for program in session.programs(source).unwrap_or_else(|error| panic!("{name}: {error:?}")) {
-        let mut derivation = match derive::typing(session, &program, false) {
-            Ok(checked) => checked.derivation.unwrap(),
+        let mut derivation = match session.derive(&program) {
+            Ok(checked) => checked.derivation,
             Err(Error::IllTyped(_)) => continue,
             Err(error) => panic!("{name}: {error:?}"),
         };
@@ -71,26 +86,32 @@ fn typing_is_verified(session: &Session, source: &Source) -> usize {
 }
 
 fn is_verified(session: &Session, derivations: &[Derivation], name: &str) {
-    let json = derive::json(session, View::default(), derivations, Default::default()).unwrap();
+    let json =
+        json::forest(&session.forest(derivations, View::default()).unwrap(), Default::default())
+            .unwrap();
     let verdict = Document::read(name, &json).unwrap().verify(session).unwrap();
-    assert!(verdict.is_ok(), "{name}: {verdict:?}");
+    assert!(matches!(verdict, Verified::Right(_)), "{name}: {verdict:?}");
 }
 
 #[test]
 fn every_example_is_verified_and_no_forgery_of_it() {
     let mut sessions = std::collections::HashMap::new();
     let (mut typed, mut evaluated) = (0, 0);
-    for (name, bytes) in examples::ALL {
-        let Some(language) = examples::language(name) else { continue };
+    let folders = root().join("examples").read_dir().unwrap().flatten().map(|entry| entry.path());
+    for name in
+        &Vec::from_iter(folders.filter(|path| path.is_dir()).flat_map(|path| files(&path, "")))
+    {
+        let folder = Path::new(name).parent().unwrap().file_name().unwrap().to_str().unwrap();
+        let source = read(name);
+        let Some(language) = language_of(&source, folder) else { continue };
         let session = sessions.entry(language.clone()).or_insert_with(|| session(&language));
-        let source = Source { name: (*name).to_owned(), bytes: bytes.to_vec() };
         if typing_is_verified(session, &source) == 0 {
             continue;
         }
         typed += 1;
         let program = session.program(&source).unwrap();
-        let started = run::start(session, &program, &Launch::default()).unwrap();
-        let (mut steps, _) = derive::evaluation(session, &started, &mut Captured::default());
+        let started = session.start(&program, &Launch::default()).unwrap();
+        let (mut steps, _) = started.derive(&mut Captured::default());
         if !steps.is_empty() {
             is_verified(session, &steps, name);
             tampering_is_caught(session, steps.last_mut().unwrap(), 0, name);
@@ -105,9 +126,7 @@ fn folder_is_verified(language: &str, folder: &str, suffix: &str, every: usize) 
     let session = session(language);
     // All of a large suite is verified where there is time for it.
     let every = if std::env::var_os("PONENS_THOROUGH").is_some() { 1 } else { every };
-    let verified = |file: &String| {
-        typing_is_verified(&session, &Source::read(Path::new(file), &session.budget).unwrap())
-    };
+    let verified = |file: &String| typing_is_verified(&session, &read(file));
     assert!(files(&folder, suffix).iter().step_by(every).map(verified).sum::<usize>() > 0);
 }
 

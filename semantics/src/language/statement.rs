@@ -97,3 +97,10 @@ pub struct Patch {
     /// Where it is declared.
     pub place: Place,
 }
+
+impl Patch {
+    /// Whether it changes any rule. One that does not is a misprint that can only be described.
+    pub fn can_run(&self) -> bool {
+        !self.drops.is_empty() || !self.rules.is_empty()
+    }
+}

@@ -81,6 +81,13 @@ pub struct Relation {
     pub clauses: Vec<ClauseId>,
 }
 
+impl Relation {
+    /// Whether it is a constant, such as an initial basis, that is worked out once.
+    pub fn is_constant(&self) -> bool {
+        self.control.memo && self.inputs.is_empty()
+    }
+}
+
 /// A metavariable or a temporary.
 #[derive(Clone, Debug)]
 pub struct SlotInfo {
