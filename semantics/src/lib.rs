@@ -24,7 +24,8 @@
 //! assert!(verify(&plan, &solution.derivation.unwrap()).is_ok());
 //! ```
 //!
-//! [`interpreter::Interpreter`] is the way to ask a judgment.
+//! [`interpreter::Interpreter`] is the way to ask a judgment. [`notation::Builder`] makes a language
+//! from Rust values, with no text of rules.
 
 pub mod binding;
 mod compile;

@@ -6,7 +6,7 @@ use super::fault::{Fault, Parsed};
 use super::sorts::slashed_length;
 use super::template::stem;
 use super::token::Kind;
-use crate::language::{Associativity, JudgmentId, Parameter};
+use crate::language::{Associativity, JudgmentId, Parameter, Place};
 use crate::term::Symbol;
 
 /// An operator that rules may write between two arguments, or before one.
@@ -66,11 +66,16 @@ pub(super) fn parameter(cursor: &mut Cursor, parameters: &[Parameter]) -> Parsed
     while cursor.touching("*") || cursor.touching("?") {
         name.push_str(cursor.take(1)[0].written);
     }
+    parameter_named(&name, cursor.since(start), parameters)
+}
+
+/// The index of the one of `parameters` that is called `name`.
+pub(super) fn parameter_named(name: &str, place: Place, parameters: &[Parameter]) -> Parsed<usize> {
     let exact = parameters.iter().position(|own| own.spelling.as_str() == name);
     exact.or_else(|| parameters.iter().position(|own| stem(own) == name)).ok_or_else(|| {
         let all: Vec<&str> = parameters.iter().map(|own| own.spelling.as_str()).collect();
         let message = format!("`{name}` is not among those declared here: {}", all.join(", "));
-        Fault::new(cursor.since(start), message)
+        Fault::new(place, message)
     })
 }
 

@@ -24,6 +24,10 @@ const LINES: [&str; 13] = [
     "without",
 ];
 
+/// The lines that take one another's place.
+pub(super) const RIVALS: [(&str, &str); 4] =
+    [("step", "evaluate"), ("evaluate", "step"), ("state", "result"), ("result", "state")];
+
 const HINTS: [&str; 5] = ["size", "weight", "pool", "length", "guide"];
 
 /// The part of the statement that the line `word` fills with a judgment.
@@ -44,9 +48,7 @@ fn role<'a>(soundness: &'a mut Soundness, word: &str) -> Option<&'a mut Option<J
 
 impl Assembly {
     pub(super) fn soundness_statement(&mut self, lines: &[Vec<Token>]) {
-        let rivals =
-            [("step", "evaluate"), ("evaluate", "step"), ("state", "result"), ("result", "state")];
-        for (word, displaced) in rivals {
+        for (word, displaced) in RIVALS {
             if lines.iter().any(|line| line[0].is(word)) {
                 self.withdraw(displaced);
             }
@@ -151,10 +153,7 @@ impl Assembly {
             },
             word => {
                 let judgment = self.judgment_for(word, cursor)?;
-                self.withdraw(word);
-                self.roles.retain(|(own, _)| *own != word);
-                self.roles.push((word, cursor.last));
-                role(&mut self.soundness, word).into_iter().for_each(|role| *role = Some(judgment));
+                self.assign(word, judgment, cursor.last);
                 if word == "state" && cursor.eat("from") {
                     let declared = self.resolver.judgment(judgment);
                     let output = declared.outputs.iter().position(|output| *output);
@@ -167,6 +166,14 @@ impl Assembly {
         Ok(())
     }
 
+    /// Makes `judgment`, named at `place`, that of the line `word`.
+    pub(super) fn assign(&mut self, word: &'static str, judgment: JudgmentId, place: Place) {
+        self.withdraw(word);
+        self.roles.retain(|(own, _)| *own != word);
+        self.roles.push((word, place));
+        role(&mut self.soundness, word).into_iter().for_each(|role| *role = Some(judgment));
+    }
+
     /// Reads the name of a judgment that has the positions that the line `word` needs.
     fn judgment_for(&mut self, word: &str, cursor: &mut Cursor) -> Parsed<JudgmentId> {
         let (name, place) = cursor.phrase("a judgment's name")?;
@@ -175,7 +182,13 @@ impl Assembly {
             return Err(Fault::new(place, format!("there is no judgment called `{name}`"))
                 .suggest(&name, names));
         };
-        let (inputs, outputs) = self.modes(id);
+        self.check_modes(word, id, place)?;
+        Ok(id)
+    }
+
+    /// Checks that the judgment `id` has the inputs and outputs that the line `word` needs.
+    pub(super) fn check_modes(&self, word: &str, id: JudgmentId, place: Place) -> Parsed<()> {
+        let (name, (inputs, outputs)) = (self.resolver.judgment(id).name, self.modes(id));
         let needs = match word {
             "program" | "generate" | "observe" if (inputs, outputs) != (1, 1) => {
                 "one input and one output"
@@ -183,7 +196,7 @@ impl Assembly {
             "start" | "property" if inputs != 1 => "one input, the program",
             "step" if inputs != outputs => "as many outputs as inputs",
             "final" if outputs != 1 => "one output, the outcome",
-            _ => return Ok(id),
+            _ => return Ok(()),
         };
         let (inputs, outputs) = (count(inputs, "input"), count(outputs, "output"));
         Err(Fault::new(

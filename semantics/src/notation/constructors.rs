@@ -8,7 +8,7 @@ use super::fault::{Fault, Parsed, count};
 use super::syntax::{Builder, Mention};
 use super::template;
 use super::token::Kind;
-use crate::language::{Binder, Constructor, Shape};
+use crate::language::{Binder, Constructor, Parameter, Place, Shape};
 use crate::term::Symbol;
 
 const ATTRIBUTES: [&str; 9] =
@@ -108,6 +108,15 @@ impl Builder<'_> {
             .help("a constructor named again is the same one, so its arguments must be narrower")
     }
 
+    /// Checks that a constructor with these parameters can be a `variable`.
+    pub fn check_variable(&mut self, parameters: &[Parameter], place: Place) -> Parsed<()> {
+        let is_name = |id, shape: &Shape| (*shape == Shape::Name).then_some(id);
+        if !parameters.iter().any(|own| self.sorts.leaf(own.sort, is_name).is_some()) {
+            return Err(Fault::new(place, "a `variable` must hold a name"));
+        }
+        Ok(())
+    }
+
     fn attributes(
         &mut self,
         constructor: &mut Constructor,
@@ -136,10 +145,7 @@ impl Builder<'_> {
                 };
                 (*operator, *own) = (Some(tokens), Some(name));
             } else if cursor.eat("variable") {
-                let is_name = |id, shape: &Shape| (*shape == Shape::Name).then_some(id);
-                if !parameters.iter().any(|own| self.sorts.leaf(own.sort, is_name).is_some()) {
-                    return Err(Fault::new(cursor.last, "a `variable` must hold a name"));
-                }
+                self.check_variable(parameters, cursor.last)?;
                 constructor.variable = true;
             } else if cursor.eat("binds") {
                 let binders = attribute::parameters(&mut cursor, parameters, &ATTRIBUTES)?;

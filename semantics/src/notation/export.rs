@@ -56,7 +56,8 @@ struct Writer<'a> {
     equations: FxHashMap<JudgmentId, usize>,
 }
 
-fn quoted(text: &str) -> String {
+/// `text` as a string of the notation.
+pub(super) fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 

@@ -57,7 +57,8 @@ pub(super) struct Declared {
     pub patterns: Vec<Pattern>,
 }
 
-fn blank(name: Symbol, kind: JudgmentKind, phase: Phase, place: Place) -> Judgment {
+/// A judgment without positions, forms or attributes.
+pub(super) fn blank(name: Symbol, kind: JudgmentKind, phase: Phase, place: Place) -> Judgment {
     Judgment {
         name,
         kind,
@@ -81,16 +82,7 @@ pub(super) fn declare(
     infixes: &mut Vec<Infix>,
     faults: &mut Vec<Fault>,
 ) -> Declared {
-    let any = Parameter { spelling: Symbol::new("any"), sort: SortId::ANY };
-    let written = vec![Piece::Hole(0), Piece::Text(" := ".into()), Piece::Hole(1)];
-    let derived = Judgment {
-        positions: vec![any; 2],
-        outputs: vec![false, true],
-        forms: vec![Form { printed: written.clone(), written, ascii: None }],
-        ..blank(Symbol::new(":="), JudgmentKind::Derived, Phase::Static, Place::default())
-    };
-    let declared = Declared { judgments: vec![derived], patterns: Vec::new() };
-    let mut reader = Reader { sorts, infixes, declared };
+    let mut reader = Reader::new(sorts, infixes);
     for declaration in declarations {
         let kind = match declaration.keyword() {
             "judgment" => JudgmentKind::Judgment,
@@ -103,13 +95,36 @@ pub(super) fn declare(
     reader.declared
 }
 
-struct Reader<'a> {
+pub(super) struct Reader<'a> {
     sorts: &'a mut Sorts,
     infixes: &'a mut Vec<Infix>,
-    declared: Declared,
+    pub declared: Declared,
 }
 
-impl Reader<'_> {
+impl<'a> Reader<'a> {
+    /// A reader that has declared only [`DERIVED`].
+    pub fn new(sorts: &'a mut Sorts, infixes: &'a mut Vec<Infix>) -> Reader<'a> {
+        let any = Parameter { spelling: Symbol::new("any"), sort: SortId::ANY };
+        let written = vec![Piece::Hole(0), Piece::Text(" := ".into()), Piece::Hole(1)];
+        let derived = Judgment {
+            positions: vec![any; 2],
+            outputs: vec![false, true],
+            forms: vec![Form { printed: written.clone(), written, ascii: None }],
+            ..blank(Symbol::new(":="), JudgmentKind::Derived, Phase::Static, Place::default())
+        };
+        let declared = Declared { judgments: vec![derived], patterns: Vec::new() };
+        Reader { sorts, infixes, declared }
+    }
+
+    /// Checks that no judgment, function or context is called `name` yet.
+    pub fn check_unused(&self, name: Symbol, place: Place) -> Parsed<()> {
+        if self.declared.judgments.iter().any(|other| other.name == name) {
+            let message = format!("there is already a judgment, function or context `{name}`");
+            return Err(Fault::new(place, message));
+        }
+        Ok(())
+    }
+
     fn next_id(&self) -> JudgmentId {
         JudgmentId(self.declared.judgments.len() as u32)
     }
@@ -123,10 +138,7 @@ impl Reader<'_> {
             JudgmentKind::Function => cursor.word("a name").map(|word| (word.text, word.place))?,
             _ => syntax::names(&mut cursor)?[0],
         };
-        if self.declared.judgments.iter().any(|other| other.name == name) {
-            let message = format!("there is already a judgment, function or context `{name}`");
-            return Err(Fault::new(place, message));
-        }
+        self.check_unused(name, place)?;
         let mut judgment = blank(name, kind, declaration.phase, place);
         judgment.doc = declaration.doc();
         match kind {
@@ -172,10 +184,15 @@ impl Reader<'_> {
 
     /// Adds the form written in `quoted`. The first one declares the positions.
     fn form(&mut self, judgment: &mut Judgment, quoted: &Token) -> Parsed<()> {
-        let (mut faults, Place { file, span }) = (Vec::new(), quoted.place);
-        let tokens = lex(quoted.written, file, span.start as usize + 1, &mut faults);
+        self.add_form(judgment, quoted.written, quoted.place)
+    }
+
+    /// The same for `text`, which stands with its quotes at `place`.
+    pub fn add_form(&mut self, judgment: &mut Judgment, text: &str, place: Place) -> Parsed<()> {
+        let (mut faults, Place { file, span }) = (Vec::new(), place);
+        let tokens = lex(text, file, span.start as usize + 1, &mut faults);
         faults.into_iter().next().map_or(Ok(()), Err)?;
-        let mut cursor = Cursor::new(&tokens, quoted.place);
+        let mut cursor = Cursor::new(&tokens, place);
         let (mut slots, mut written, mut printed) = (Vec::new(), Vec::new(), Vec::new());
         let (mut marks, mut after_mark) = (0, false);
         while let Some(token) = cursor.peek() {
@@ -217,7 +234,7 @@ impl Reader<'_> {
             printed.push(Piece::Hole(index));
         }
         if slots.is_empty() {
-            return Err(Fault::new(quoted.place, "this template is empty"));
+            return Err(Fault::new(place, "this template is empty"));
         }
         let (id, form) = (self.next_id(), judgment.forms.len());
         self.declared.patterns.push(Pattern { judgment: id, form, slots, marks });

@@ -2,10 +2,13 @@
 //!
 //! Loading takes two passes. The declarations of the language and of all its ancestors make one
 //! grammar; then every rule is read against it, so that a parent's rules see what a child adds.
+//!
+//! [`Builder`] makes a language from Rust values instead, under the same checks.
 
 mod assemble;
 mod attribute;
 mod blocks;
+pub mod builder;
 mod conclusion;
 mod constructors;
 mod cursor;
@@ -27,6 +30,7 @@ mod tree;
 use std::sync::Arc;
 
 use self::assemble::Assembly;
+pub use self::builder::Builder;
 pub use self::export::export;
 use self::fault::{Fault, Problem};
 use self::resolve::Resolver;

@@ -7,7 +7,9 @@ use super::resolve::{Reading, Resolver, better};
 use super::statement::{Attempts, sides};
 use super::token::{Kind, Token, extent, outer};
 use super::tree::{self, Node, Tree};
-use crate::language::{Comparison, Iteration, Metavariable, Premise, PremiseKind, SortId};
+use crate::language::{
+    Comparison, Iteration, Metavariable, Parameter, Premise, PremiseKind, SortId,
+};
 
 /// How deeply iterated and optional premises may nest.
 const DEEPEST_GROUP: usize = 8;
@@ -192,6 +194,16 @@ impl Resolver {
     ) -> Parsed<Reading<PremiseKind>> {
         let parameter = self.sorts.parameter(&mut sort)?;
         sort.finish()?;
+        self.sort_test(subject, parameter, negated)
+    }
+
+    /// Reads `subject is parameter`, or `subject isnot parameter`.
+    pub fn sort_test(
+        &mut self,
+        subject: &Tree,
+        parameter: Parameter,
+        negated: bool,
+    ) -> Parsed<Reading<PremiseKind>> {
         let inferred = self.infer(subject)?;
         let Reading { it: subject, cost } =
             match self.sorts.overlap(inferred.it.sort, parameter.sort) {
@@ -202,7 +214,7 @@ impl Resolver {
         Ok(Reading { it: PremiseKind::Is { subject, sort, negated }, cost })
     }
 
-    fn compare(
+    pub fn compare(
         &mut self,
         comparison: Comparison,
         left: &Tree,

@@ -77,7 +77,7 @@ pub(super) fn names(cursor: &mut Cursor) -> Parsed<Vec<(Symbol, Place)>> {
 }
 
 impl<'a> Builder<'a> {
-    fn built_in(&mut self) {
+    pub fn built_in(&mut self) {
         let shapes = [Shape::Any, Shape::Int, Shape::Float, Shape::Text, Shape::Bytes];
         let names = ["any", "int", "float", "text", "bytes", "outcome"];
         for (name, shape) in names.iter().zip(shapes.into_iter().chain([Shape::Union(Vec::new())]))
@@ -97,7 +97,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn add_alternative(&mut self, sort: SortId, alternative: Alternative) {
+    pub fn add_alternative(&mut self, sort: SortId, alternative: Alternative) {
         if let Shape::Union(all) = &mut self.sorts.grammar.sorts[sort.0 as usize].shape
             && !all.contains(&alternative)
         {
@@ -105,7 +105,7 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn mention(&mut self, mention: Mention<'a>) {
+    pub fn mention(&mut self, mention: Mention<'a>) {
         let args = mention.parameters.iter().map(|parameter| parameter.sort).collect();
         self.add_alternative(mention.sort, Alternative::Constructor { name: mention.name, args });
         self.mentions.push(mention);
@@ -132,18 +132,20 @@ impl<'a> Builder<'a> {
             }
             cursor.expect("::=")?;
         }
-        for (name, place) in &names {
-            if let Some(known) = self.sorts.names.get(name.as_str()) {
-                let fault = Fault::new(*place, format!("the sort `{name}` is declared twice"));
-                return Err(match *known {
-                    known if known < SortId::OUTCOME => fault.help("it is built in"),
-                    _ => fault.help("`+=` adds to a sort"),
-                });
-            }
-        }
+        names.iter().try_for_each(|(name, place)| self.check_unused(*name, *place))?;
         let sort = self.sorts.add(names.iter().map(|name| name.0).collect(), shape, names[0].1);
         self.sorts.grammar.sorts[sort.0 as usize].doc = declaration.doc();
         Ok(Some((Some(sort), cursor)))
+    }
+
+    /// Checks that no sort has the metavariable `name` yet.
+    pub fn check_unused(&self, name: Symbol, place: Place) -> Parsed<()> {
+        let Some(known) = self.sorts.names.get(name.as_str()) else { return Ok(()) };
+        let fault = Fault::new(place, format!("the sort `{name}` is declared twice"));
+        Err(match *known {
+            known if known < SortId::OUTCOME => fault.help("it is built in"),
+            _ => fault.help("`+=` adds to a sort"),
+        })
     }
 
     /// Reads `E, E' : Env`.
@@ -289,7 +291,7 @@ impl<'a> Builder<'a> {
 
     /// Gives a sort that is just a sequence or a map that shape, and cuts sorts that include
     /// themselves.
-    fn settle_shapes(&mut self, faults: &mut Vec<Fault>) {
+    pub fn settle_shapes(&mut self, faults: &mut Vec<Fault>) {
         let grammar = &mut self.sorts.grammar;
         for index in 0..grammar.sorts.len() {
             let (mut reached, mut next) = (vec![SortId(index as u32)], 0);

@@ -2,7 +2,7 @@
 
 use super::fault::{Fault, Parsed};
 use super::token::{Token, continues_word};
-use crate::language::{Parameter, Piece, Template};
+use crate::language::{Parameter, Piece, Place, Template};
 
 /// A parameter's spelling without its iteration marks.
 pub(super) fn stem(parameter: &Parameter) -> &'static str {
@@ -11,10 +11,14 @@ pub(super) fn stem(parameter: &Parameter) -> &'static str {
 
 /// The template in `token`, whose holes are spelt as `parameters` are.
 pub(super) fn read(token: &Token, parameters: &[Parameter]) -> Parsed<Template> {
-    let text = token.string();
-    let mut holes = find_holes(&text, parameters).into_iter().peekable();
+    read_text(&token.string(), token.place, parameters)
+}
+
+/// The same for `text`, which stands at `place` and has no escapes.
+pub(super) fn read_text(text: &str, place: Place, parameters: &[Parameter]) -> Parsed<Template> {
+    let mut holes = find_holes(text, parameters).into_iter().peekable();
     let mut groups: Vec<Template> = vec![Vec::new()];
-    let unpaired = || Fault::new(token.place, "the `«` and `»` of this template do not pair up");
+    let unpaired = || Fault::new(place, "the `«` and `»` of this template do not pair up");
     let mut resume = 0;
     for (at, c) in text.char_indices() {
         if at < resume {

@@ -7,7 +7,12 @@ use crate::notation::fault::{Fault, Parsed, Problem, count};
 use crate::notation::tree::{Node, Tree};
 use crate::term::Symbol;
 
-pub(super) fn check_arity(name: Symbol, takes: usize, given: usize, place: Place) -> Parsed<()> {
+pub(in crate::notation) fn check_arity(
+    name: Symbol,
+    takes: usize,
+    given: usize,
+    place: Place,
+) -> Parsed<()> {
     if takes == given {
         return Ok(());
     }

@@ -12,6 +12,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub(super) use self::apply::check_arity;
 use super::attribute::Infix;
 use super::cursor::Cursor;
 use super::fault::{Fault, Parsed, Problem};

@@ -1,0 +1,4 @@
+//! Languages that `notation::Builder` makes from Rust values.
+
+mod answers;
+mod mistakes;
