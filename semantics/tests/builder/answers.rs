@@ -274,6 +274,16 @@ fn an_export_loads_back_as_the_same_language() {
 }
 
 #[test]
+fn an_export_keeps_an_argument_s_operator_apart_from_that_of_its_judgment() {
+    let b = Builder::new("sums");
+    let [n1, n2] = b.integers("n").subscripts([1, 2]);
+    let sum = b.judgment("sum", "n_1 + n_2 gives n_3").out("n_3");
+    b.rule("sum").conclude(sum.of([n1 + 1, n2, n1 + n2 + 1]));
+    let language = b.finish().unwrap();
+    assert_same(&language, &loaded(&export(&language, None)));
+}
+
+#[test]
 fn a_premise_is_quoted_in_the_notation_from_the_file_that_built_it() {
     let language = system_t();
     let place = language.rule("T-lam").unwrap().premises[0].place;

@@ -137,12 +137,18 @@ impl Lister<'_> {
             let place = self.listing.write(judgment.name.as_str());
             check_arity(judgment.name, judgment.positions.len(), args.len(), place)?;
         }
-        let mut exprs = vec![None; args.len()];
-        for piece in &judgment.forms[0].written {
+        let (mut exprs, form) = (vec![None; args.len()], &judgment.forms[0].written);
+        // In a form such as `n_1 + n_2 = n_3`, an argument's own `+` could be taken for the form's.
+        let has_operator = judgment.forms[0]
+            .printed
+            .iter()
+            .any(|piece| matches!(piece, Piece::Text(text) if text.contains(['+', '-', '*'])));
+        for piece in form {
             match *piece {
                 Piece::Text(ref text) => _ = self.listing.write(text),
                 Piece::Hole(position) => {
-                    let tree = self.tree(args[position], caller)?;
+                    let list = if has_operator { Self::operand } else { Self::tree };
+                    let tree = list(self, args[position], caller)?;
                     let sort = judgment.positions[position].sort;
                     exprs[position] = Some(self.resolver.check(&tree, sort)?.it);
                 }
