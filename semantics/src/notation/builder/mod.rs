@@ -55,7 +55,8 @@ use crate::plan::Plan;
 ///     .conclude(sum.of([s.of([n1]), n2, s.of([n3])]));
 ///
 /// let plan = Plan::compile(Arc::new(b.finish().unwrap())).unwrap();
-/// let one = Reader::new(&plan.language).program("s(z)").unwrap();
+/// let numbers = plan.language.grammar.sort("n").unwrap();
+/// let one = Reader::new(&plan.language).term(numbers, "s(z)").unwrap();
 /// let sum = plan.language.judgment("sum").unwrap().into();
 /// let two = Interpreter::new(&plan).derive(sum, &[one.clone(), one], Record::Nothing);
 /// let two = &two.unwrap().unwrap().outputs[0];
