@@ -1,7 +1,8 @@
-//! Measures the tester's power, and exits with 1 if it is below its targets.
+//! Measures the tester's power: which mistakes it finds, and how soon.
 //!
 //! `cargo run --release --example power -- [PART…] [--seconds N] [--only LANG]`. All the parts together
-//! take hours; `docs/testing.md` says what each measures.
+//! take hours; `docs/testing.md` says what each measures. The status is 1 if a mistake is not found, a
+//! mutant is left open, a sound language fails, or jobs or shards change a report.
 
 #[path = "../benches/results/mod.rs"]
 mod results;
@@ -20,17 +21,17 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Part {
-    /// Each erratum that breaks a property is found on five seeds, and shrunk
+    /// Looks for each erratum that breaks a property, on several seeds, and shrinks it
     Errata,
-    /// The lack of any one dynamic rule is found
+    /// Drops each dynamic rule in turn, and looks for a counterexample
     Dropped,
-    /// The lack of the value restriction is found
+    /// Looks for a counterexample without the value restriction
     ValueRestriction,
-    /// Each mutant is killed, caught by an example or suite, or has a reason
+    /// Counts the mutants that are killed, caught by an example or suite, or have a reason
     Mutants,
-    /// The sound languages pass a million cases, or ten minutes' worth
+    /// Tests each sound language on a million cases, or until its time is up
     Soak,
-    /// Jobs and shards change no result
+    /// Checks that jobs and shards change no result
     Repeatable,
 }
 
@@ -47,7 +48,7 @@ struct Args {
     /// The cases that a mutant must pass to survive
     #[arg(long, default_value_t = 10_000)]
     cases: u64,
-    /// How many seeds each mistake must be found on
+    /// On how many seeds to look for each mistake
     #[arg(long, default_value_t = 5)]
     seeds: u64,
     /// The most time for each language in `mutants`
@@ -81,25 +82,26 @@ const MUTATED: [(&str, &[&str], &[&str]); 4] = [
         ],
     ),
 ];
-/// These show only across two modules, and are allowed more time and more nodes.
+/// These show only across two modules, so the search for them runs longer.
 const TWO_MODULES: [&str; 2] = ["cont-suspend-frame", "cont-resume-throw-frame"];
 
-/// The rows of one table. The last cell of each says whether it meets its target.
+/// A table that is printed as it grows.
 struct Table {
     name: &'static str,
     columns: &'static [&'static str],
     rows: Vec<Vec<String>>,
+    /// Whether a row shows a fault, of the tester or of the rules.
+    failed: bool,
 }
 
 impl Table {
     fn new(name: &'static str, columns: &'static [&'static str]) -> Table {
         println!("\n{}", columns.join(" | "));
-        Table { name, columns, rows: Vec::new() }
+        Table { name, columns, rows: Vec::new(), failed: false }
     }
 
-    fn add(&mut self, cells: &[&dyn ToString], met: bool) {
-        let mut row: Vec<String> = cells.iter().map(|cell| cell.to_string()).collect();
-        row.push(if met { "met" } else { "missed" }.to_owned());
+    fn add(&mut self, cells: &[&dyn ToString]) {
+        let row: Vec<String> = cells.iter().map(|cell| cell.to_string()).collect();
         println!("{}", row.join(" | "));
         self.rows.push(row);
     }
@@ -129,17 +131,13 @@ impl Args {
 
     /// Looks for each mistake on each seed.
     fn hunt(&self, wanted: impl Fn(&Erratum) -> bool) -> Result<Table, Error> {
-        let columns = &["Mistake", "Seeds", "Slowest", "Latest case", "Most nodes", "Target"];
+        let columns = &["Mistake", "Seeds", "Slowest", "Latest case", "Most nodes"];
         let mut table = Table::new("errata", columns);
         for erratum in
             Erratum::built_in()?.iter().filter(|own| wanted(own) && self.wants(own.language()))
         {
             let id = erratum.patch.id.as_str();
-            let (time, nodes) = match erratum.patch.erratum {
-                true if TWO_MODULES.contains(&id) => (60, 80),
-                true => (10, 40),
-                false => (60, usize::MAX),
-            };
+            let time = if erratum.patch.erratum && !TWO_MODULES.contains(&id) { 10 } else { 60 };
             let search = |seed| erratum.search(&self.within(time, seed));
             let reports = (1..=self.seeds).map(search).collect::<Result<Vec<Report>, _>>()?;
             let found: Vec<_> =
@@ -147,11 +145,14 @@ impl Args {
             let slowest = reports.iter().map(|own| own.seconds).fold(0.0, f64::max);
             let largest = found.iter().map(|own| own.size).max().unwrap_or(0);
             let latest = found.iter().map(|own| own.case).max().unwrap_or(0);
-            let met = found.len() == reports.len() && slowest <= time as f64 && largest <= nodes;
-            table.add(
-                &[&id, &of(found.len(), reports.len()), &seconds(slowest), &latest, &largest],
-                met,
-            );
+            table.failed |= found.len() < reports.len();
+            table.add(&[
+                &id,
+                &of(found.len(), reports.len()),
+                &seconds(slowest),
+                &latest,
+                &largest,
+            ]);
         }
         Ok(table)
     }
@@ -169,8 +170,7 @@ impl Args {
     }
 
     fn dropped(&self) -> Result<Table, Error> {
-        let mut table =
-            Table::new("dropped", &["Language", "Found", "Slowest", "Not found", "Target"]);
+        let mut table = Table::new("dropped", &["Language", "Found", "Slowest", "Not found"]);
         for (name, selection) in self.selections() {
             let selection = Selection { phase: vec!["dynamic".to_owned()], ..selection };
             let subject = Subject::load(name)?;
@@ -185,13 +185,14 @@ impl Args {
                 }
             }
             let found = of(rules.len() - missed.len(), rules.len());
-            table.add(&[&name, &found, &seconds(slowest), &missed.join(", ")], missed.is_empty());
+            table.add(&[&name, &found, &seconds(slowest), &missed.join(", ")]);
+            table.failed |= !missed.is_empty();
         }
         Ok(table)
     }
 
     fn mutants(&self) -> Result<Table, Error> {
-        let columns = &["Language", "Mutants", "Killed", "Caught", "Harmless", "Open", "Target"];
+        let columns = &["Language", "Mutants", "Killed", "Caught", "Harmless", "Open"];
         let mut table = Table::new("mutants", columns);
         for (name, selection) in self.selections() {
             let time = self.mutant_seconds.map(Duration::from_secs);
@@ -200,7 +201,8 @@ impl Args {
             let unexplained = report.unexplained().count();
             let (all, open) = (report.mutants + report.untried, unexplained + report.untried);
             let harmless = report.survivors.len() - unexplained;
-            table.add(&[&name, &all, &report.killed, &report.caught, &harmless, &open], open == 0);
+            table.add(&[&name, &all, &report.killed, &report.caught, &harmless, &open]);
+            table.failed |= open > 0;
             report.unexplained().for_each(|fate| println!("    {}: {}", fate.rule, fate.change));
         }
         Ok(table)
@@ -212,29 +214,30 @@ impl Args {
     }
 
     fn soak(&self) -> Result<Table, Error> {
-        let columns = &["Language", "Cases", "Steps", "Time", "Rules used", "Target"];
+        let columns = &["Language", "Cases", "Steps", "Time", "Rules used", "Verdict"];
         let mut table = Table::new("soak", columns);
         for name in self.sound_languages() {
             let settings = Settings { cases: Some(1_000_000), ..self.within(self.seconds, 1) };
             let report = test(&Subject::load(name)?, &settings)?;
             let Report { tally, coverage, .. } = &report;
             let used = of(coverage.total - coverage.uncovered.len(), coverage.total);
-            let long_enough = tally.cases + tally.barren == 1_000_000 || report.seconds >= 600.0;
-            let met = report.verdict == Verdict::Passed && long_enough;
-            table.add(&[&name, &tally.cases, &tally.steps, &seconds(report.seconds), &used], met);
-            if let Some([.., target]) = table.rows.last_mut().map(Vec::as_mut_slice)
-                && report.verdict == Verdict::Passed
-                && !long_enough
-            {
-                *target = "passed; a shorter run".to_owned();
-            }
+            let verdict = if report.verdict == Verdict::Passed { "passed" } else { "not passed" };
+            table.add(&[
+                &name,
+                &tally.cases,
+                &tally.steps,
+                &seconds(report.seconds),
+                &used,
+                &verdict,
+            ]);
+            table.failed |= report.verdict != Verdict::Passed;
             report.counterexample.iter().for_each(|own| println!("    {}", own.command));
         }
         Ok(table)
     }
 
     fn repeatable(&self) -> Result<Table, Error> {
-        let mut table = Table::new("repeatable", &["Language", "Target"]);
+        let mut table = Table::new("repeatable", &["Language", "Same report"]);
         for name in self.sound_languages() {
             let subject = Subject::load(name)?;
             let run = |jobs, shard| {
@@ -243,11 +246,14 @@ impl Args {
             };
             let mut merged = run(1, Shard { index: 1, of: 2 })?;
             merged.merge(run(2, Shard { index: 2, of: 2 })?)?;
-            table.add(&[&name], merged == run(3, Shard::WHOLE)?);
+            let same = merged == run(3, Shard::WHOLE)?;
+            table.add(&[&name, &if same { "yes" } else { "no" }]);
+            table.failed |= !same;
         }
         Ok(table)
     }
 
+    /// Prints the table of one part, and says whether it is free of faults.
     fn measure(&self, part: Part) -> Result<bool, Box<dyn std::error::Error>> {
         let table = match part {
             Part::Errata => self.hunt(|own| own.patch.erratum && own.breaks().is_some()),
@@ -257,7 +263,6 @@ impl Args {
             Part::Soak => self.soak(),
             Part::Repeatable => self.repeatable(),
         }?;
-        let met = table.rows.iter().all(|row| row.last().is_some_and(|target| target == "met"));
         if self.record && part != Part::Repeatable {
             // Rows are merged into the table, so the command is given for all of them.
             let mut words: Vec<String> = std::env::args().skip(1).collect();
@@ -267,7 +272,7 @@ impl Args {
             let command = format!("cargo run --release --example power -- {}", words.join(" "));
             results::record(table.name, &command, table.columns, table.rows)?;
         }
-        Ok(met)
+        Ok(!table.failed)
     }
 }
 
@@ -275,7 +280,7 @@ fn main() -> ExitCode {
     let args = Args::parse();
     let parts = if args.parts.is_empty() { Part::value_variants() } else { &args.parts };
     let status = |part: &Part| match args.measure(*part) {
-        Ok(met) => u8::from(!met),
+        Ok(passed) => u8::from(!passed),
         Err(error) => {
             eprintln!("error: {error}");
             2

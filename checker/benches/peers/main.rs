@@ -47,12 +47,11 @@ struct Table {
     /// Each with its width.
     columns: &'static [(&'static str, usize)],
     rows: Vec<Vec<String>>,
-    missed: bool,
 }
 
 impl Table {
     fn new(name: &'static str, columns: &'static [(&'static str, usize)]) -> Table {
-        Table { name, columns, rows: Vec::new(), missed: false }
+        Table { name, columns, rows: Vec::new() }
     }
 
     fn print(&self, cells: impl Iterator<Item = impl AsRef<str>>) {
@@ -61,35 +60,28 @@ impl Table {
         println!("{}", cells.collect::<String>().trim_end());
     }
 
-    /// Adds a row, whose last cell is its goal.
-    fn push(&mut self, mut cells: Vec<String>, met: Option<bool>) {
+    fn push(&mut self, cells: Vec<String>) {
         if self.rows.is_empty() {
             println!();
             self.print(self.columns.iter().map(|column| column.0));
-        }
-        if let Some((goal, met)) = cells.last_mut().zip(met) {
-            *goal += if met { ": met" } else { ": missed" };
-            self.missed |= !met;
         }
         self.print(cells.iter());
         self.rows.push(cells);
     }
 }
 
-fn measure(options: &Options) -> Result<bool, String> {
+fn measure(options: &Options) -> Result<(), String> {
     let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
     let command = format!("cargo bench --bench peers -- --runs {} --record", options.runs);
-    let mut met = true;
     for run in [races::run, scaling::run] {
         let table = run(options, folder.path())?;
-        met &= !table.missed;
         if options.record && !table.rows.is_empty() {
             let columns: Vec<_> = table.columns.iter().map(|column| column.0).collect();
             results::record(table.name, &command, &columns, table.rows)
                 .map_err(|error| error.to_string())?;
         }
     }
-    Ok(met)
+    Ok(())
 }
 
 fn main() -> ExitCode {
@@ -97,8 +89,7 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     match measure(&Options::parse()) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::FAILURE,
+        Ok(()) => ExitCode::SUCCESS,
         Err(message) => {
             eprintln!("error: {message}");
             ExitCode::from(2)

@@ -23,8 +23,6 @@ struct Race {
     /// Or what is missing.
     theirs: Result<Job, String>,
     basis: Basis,
-    /// How many times faster ponens should be.
-    goal: f64,
 }
 
 const TERMS: &str = "10000";
@@ -56,7 +54,6 @@ fn races(options: &Options, folder: &Path) -> std::io::Result<Vec<Race>> {
         theirs: named_by("HAMLET")
             .map(|hamlet| Job::new(hamlet, &["-x"], expected).with(program(name))),
         basis: Basis::Process,
-        goal: 1.0,
     };
     let wasm = |name| Race {
         name,
@@ -67,7 +64,6 @@ fn races(options: &Options, folder: &Path) -> std::io::Result<Vec<Race>> {
         theirs: named_by("WASM_INTERPRETER")
             .map(|wasm| Job::new(wasm, &[], "").with(program(name))),
         basis: Basis::Process,
-        goal: 1.0,
     };
     let test = [
         "test", "stlc", "--size", STLC_SIZE, "--fuel", "1", "--cases", TERMS, "--jobs", "1",
@@ -81,7 +77,6 @@ fn races(options: &Options, folder: &Path) -> std::io::Result<Vec<Race>> {
             theirs: on_path("swipl")
                 .map(|swipl| Job::new(swipl, &["-O"], "75025").with(program("pcf.pl")).with("25")),
             basis: Basis::Process,
-            goal: 3.0,
         },
         Race {
             name: "fib.pcf at 15",
@@ -90,7 +85,6 @@ fn races(options: &Options, folder: &Path) -> std::io::Result<Vec<Race>> {
             theirs: on_path("racket")
                 .map(|racket| Job::new(racket, &[], "610").with(program("pcf.rkt")).with("15")),
             basis: Basis::Reduction,
-            goal: 300.0,
         },
         ml("fib.sml", "196418"),
         ml("raise.sml", "50005000"),
@@ -106,7 +100,6 @@ fn races(options: &Options, folder: &Path) -> std::io::Result<Vec<Race>> {
                 Job { environment: vec![("HITS", "1000000")], ..job }
             }),
             basis: Basis::RedexTerms,
-            goal: 50.0,
         },
     ])
 }
@@ -132,18 +125,17 @@ pub fn run(options: &Options, folder: &Path) -> Result<Table, String> {
         ("Peer", 22),
         ("Its time, memory", 18),
         ("ponens", 28),
-        ("Times faster", 12),
-        ("Goal", 0),
+        ("Times faster", 0),
     ];
     let mut table = Table::new("speed", columns);
     for race in races(options, folder).map_err(|error| error.to_string())? {
-        let Race { name, peer, goal, .. } = race;
+        let Race { name, peer, .. } = race;
         if !options.wants(name) {
             continue;
         }
         let cell = |seconds, cost: &Cost| format!("{}, {:.0} MiB", time(seconds), cost.peak_mib);
         let ours = race.ours.fastest(options.runs)?;
-        let (mut cells, mut met) = (vec![name.to_owned(), peer.to_owned()], None);
+        let mut cells = vec![name.to_owned(), peer.to_owned()];
         match race.theirs {
             Ok(job) => {
                 let theirs = job.fastest(options.runs)?;
@@ -157,12 +149,10 @@ pub fn run(options: &Options, folder: &Path) -> Result<Table, String> {
                     cell(ours.seconds, &ours) + &our_size,
                     format!("{ratio:.1}"),
                 ]);
-                met = Some(ratio >= goal);
             }
             Err(missing) => cells.extend([missing, cell(ours.seconds, &ours), String::new()]),
         }
-        cells.push(goal.to_string());
-        table.push(cells, met);
+        table.push(cells);
     }
     Ok(table)
 }

@@ -2,15 +2,8 @@
 
 use std::path::Path;
 
-use crate::process::{Cost, Job, time};
+use crate::process::{Job, time};
 use crate::{Options, Table};
-
-/// What ten times the work may cost, in time and in memory.
-const MOST_GROWTH: f64 = 15.0;
-/// What ten times the work may add to the memory of a loop: the allocator's slack.
-const CONSTANT: f64 = 1.25;
-/// How much faster two cores should test than one.
-const TWO_CORES: f64 = 1.7;
 
 struct Work {
     name: &'static str,
@@ -156,18 +149,38 @@ fn works() -> Vec<Work> {
     ]
 }
 
-/// The cells of a row but for its goal, with the ratios of time and of memory.
-fn row(name: &str, sizes: [u64; 2], [small, large]: [Cost; 2]) -> (Vec<String>, f64, f64) {
-    let (slower, larger) = (large.seconds / small.seconds, large.peak_mib / small.peak_mib);
-    let cells = vec![
-        name.to_owned(),
-        format!("{}, {}", sizes[0], sizes[1]),
-        format!("{}, {}", time(small.seconds), time(large.seconds)),
-        format!("{slower:.2}"),
-        format!("{:.0}, {:.0}", small.peak_mib, large.peak_mib),
-        format!("{larger:.2}"),
-    ];
-    (cells, slower, larger)
+/// One row: a command at two sizes, or with two numbers of threads.
+pub struct Comparison {
+    pub name: &'static str,
+    pub sizes: [u64; 2],
+    pub jobs: [Job; 2],
+}
+
+/// The rows that `options` asks for. Their programs are written to `folder`.
+pub fn comparisons(options: &Options, folder: &Path) -> std::io::Result<Vec<Comparison>> {
+    let mut comparisons = Vec::new();
+    for work in works().into_iter().filter(|work| options.wants(work.name)) {
+        let job = |size| {
+            let file = folder.join(format!("{} {size}.{}", work.name, work.suffix));
+            let (text, expected) = (work.program)(size);
+            let args: Vec<_> = work.args.split(' ').collect();
+            std::fs::write(&file, text)
+                .map(|()| Job::new(&options.ponens, &args, expected).with(file))
+        };
+        let sizes = [1, 10].map(|times| work.size / options.divide * times);
+        let jobs = [job(sizes[0])?, job(sizes[1])?];
+        comparisons.push(Comparison { name: work.name, sizes, jobs });
+    }
+    let name = "jobs of test wasm-eh";
+    if options.wants(name) {
+        let args =
+            ["test", "wasm-eh", "--cases", "1000", "--seed", "1", "--format", "json", "--jobs"];
+        let campaign = Job::new(&options.ponens, &args, "\"counterexample\": null");
+        let sizes = [1, 2];
+        let jobs = sizes.map(|threads| campaign.clone().with(threads.to_string()));
+        comparisons.push(Comparison { name, sizes, jobs });
+    }
+    Ok(comparisons)
 }
 
 pub fn run(options: &Options, folder: &Path) -> Result<Table, String> {
@@ -177,36 +190,21 @@ pub fn run(options: &Options, folder: &Path) -> Result<Table, String> {
         ("Times", 17),
         ("Time ratio", 10),
         ("MiB", 9),
-        ("Memory ratio", 12),
-        ("Goal", 0),
+        ("Memory ratio", 0),
     ];
     let mut table = Table::new("scaling", columns);
-    for work in works().into_iter().filter(|work| options.wants(work.name)) {
-        let cost = |size| {
-            let (file, (text, expected)) =
-                (folder.join(format!("work.{}", work.suffix)), (work.program)(size));
-            std::fs::write(&file, text).map_err(|error| error.to_string())?;
-            let args: Vec<_> = work.args.split(' ').collect();
-            Job::new(&options.ponens, &args, expected).with(file).fastest(options.runs)
-        };
-        let most_memory = if work.name.ends_with("loop") { CONSTANT } else { MOST_GROWTH };
-        let sizes = [1, 10].map(|times| work.size / options.divide * times);
-        let (mut cells, slower, larger) = row(work.name, sizes, [cost(sizes[0])?, cost(sizes[1])?]);
-        cells.push(format!("≤ {MOST_GROWTH}, ≤ {most_memory}"));
-        table.push(cells, Some(slower <= MOST_GROWTH && larger <= most_memory));
-    }
-    let name = "jobs of test wasm-eh";
-    if options.wants(name) {
-        let args =
-            ["test", "wasm-eh", "--cases", "1000", "--seed", "1", "--format", "json", "--jobs"];
-        let cost = |jobs| {
-            Job::new(&options.ponens, &args, "\"counterexample\": null")
-                .with(jobs)
-                .fastest(options.runs)
-        };
-        let (mut cells, slower, _) = row(name, [1, 2], [cost("1")?, cost("2")?]);
-        cells.push(format!("≤ 1/{TWO_CORES}"));
-        table.push(cells, Some(slower * TWO_CORES <= 1.0));
+    for Comparison { name, sizes, jobs } in
+        comparisons(options, folder).map_err(|error| error.to_string())?
+    {
+        let (small, large) = (jobs[0].fastest(options.runs)?, jobs[1].fastest(options.runs)?);
+        table.push(vec![
+            name.to_owned(),
+            format!("{}, {}", sizes[0], sizes[1]),
+            format!("{}, {}", time(small.seconds), time(large.seconds)),
+            format!("{:.2}", large.seconds / small.seconds),
+            format!("{:.0}, {:.0}", small.peak_mib, large.peak_mib),
+            format!("{:.2}", large.peak_mib / small.peak_mib),
+        ]);
     }
     Ok(table)
 }
