@@ -1,8 +1,10 @@
 //! Runs ponens beside its peers and on work of two sizes, checks every result, and prints times,
 //! ratios and peak memory.
 //!
-//! `cargo bench --bench peers -- [WORD…] [--runs N] [--record]`. Words choose rows by name.
+//! `cargo bench --bench peers -- [WORD…] [--runs N] [--record | --beside PATH]`. Words choose rows by
+//! name.
 
+mod paired;
 mod process;
 mod races;
 #[path = "../results/mod.rs"]
@@ -13,14 +15,19 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::builder::ArgPredicate;
 
 #[derive(Parser)]
 struct Options {
     /// Runs only the rows whose name holds one of these
     words: Vec<String>,
-    /// How often each command runs; the fastest run counts
+    /// How often each command runs; with --beside the default is 6
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(default_value_if("beside", ArgPredicate::IsPresent, "6"))]
     runs: u32,
+    /// Compares CPU times with this other ponens binary, and leaves the peers out
+    #[arg(long, value_name = "PATH", conflicts_with = "record")]
+    beside: Option<PathBuf>,
     /// Puts the figures in docs/results.json and in the manual
     #[arg(long)]
     record: bool,
@@ -72,6 +79,9 @@ impl Table {
 
 fn measure(options: &Options) -> Result<(), String> {
     let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
+    if let Some(other) = &options.beside {
+        return paired::run(options, other, folder.path());
+    }
     let command = format!("cargo bench --bench peers -- --runs {} --record", options.runs);
     for run in [races::run, scaling::run] {
         let table = run(options, folder.path())?;

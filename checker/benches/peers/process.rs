@@ -1,5 +1,8 @@
 //! Runs a command to its end, and measures the whole process.
 
+// The standard library does not report what a child used, so this file calls `wait4`.
+#![allow(unsafe_code)]
+
 use std::ffi::OsString;
 use std::io::{Read, Seek};
 use std::process::{Child, Command, Stdio};
@@ -17,7 +20,10 @@ pub struct Job {
 
 /// What one run cost.
 pub struct Cost {
+    /// By the wall clock.
     pub seconds: f64,
+    /// User and system time, over all threads.
+    pub cpu_seconds: f64,
     pub peak_mib: f64,
     pub output: String,
 }
@@ -45,6 +51,13 @@ impl Job {
         self
     }
 
+    /// The same job for another program.
+    pub fn run_by(&self, program: impl Into<OsString>) -> Job {
+        let mut job = self.clone();
+        job.words[0] = program.into();
+        job
+    }
+
     /// The fastest of several runs, each of which must give the right result.
     pub fn fastest(&self, runs: u32) -> Result<Cost, String> {
         let mut best = self.once()?;
@@ -54,7 +67,8 @@ impl Job {
         Ok(best)
     }
 
-    fn once(&self) -> Result<Cost, String> {
+    /// One run, which must give the right result.
+    pub fn once(&self) -> Result<Cost, String> {
         let name = self.words.join(" ".as_ref());
         let (status, cost) =
             self.spawn().map_err(|error| format!("{}: {error}", name.display()))?;
@@ -80,34 +94,47 @@ impl Job {
         command.args(&self.words[1..]).envs(self.environment.iter().copied());
         command.stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file.try_clone()?);
         let start = Instant::now();
-        let (status, peak_mib) = wait(command.spawn()?)?;
+        let Exit { status, cpu_seconds, peak_mib } = wait(command.spawn()?)?;
         let (seconds, mut output) = (start.elapsed().as_secs_f64(), Vec::new());
         file.rewind()?;
         file.take(MOST_OUTPUT).read_to_end(&mut output)?;
         Ok((
             status,
-            Cost { seconds, peak_mib, output: String::from_utf8_lossy(&output).into_owned() },
+            Cost {
+                seconds,
+                cpu_seconds,
+                peak_mib,
+                output: String::from_utf8_lossy(&output).into_owned(),
+            },
         ))
     }
 }
 
-/// The exit status of `child`, and its peak resident memory.
+/// What the system reports of a process that has ended.
+struct Exit {
+    status: i32,
+    cpu_seconds: f64,
+    peak_mib: f64,
+}
+
 #[cfg(unix)]
-fn wait(child: Child) -> std::io::Result<(i32, f64)> {
-    // SAFETY: `rusage` is plain numbers, and `wait4` only writes to the two places that it is given.
-    let (waited, status, usage) = unsafe {
-        let (mut status, mut usage) = (0, std::mem::zeroed::<libc::rusage>());
-        (libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage), status, usage)
-    };
+fn wait(child: Child) -> std::io::Result<Exit> {
+    let mut status = 0;
+    // SAFETY: `rusage` holds only integers, for which all zeros is a valid value.
+    let mut usage = unsafe { std::mem::zeroed::<libc::rusage>() };
+    // SAFETY: `wait4` writes only through the two pointers, and both come from live exclusive references.
+    let waited = unsafe { libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage) };
     if waited < 0 {
         return Err(std::io::Error::last_os_error());
     }
     let per_mib = if cfg!(target_os = "macos") { 1 << 20 } else { 1 << 10 };
     let status = if libc::WIFEXITED(status) { libc::WEXITSTATUS(status) } else { -1 };
-    Ok((status, usage.ru_maxrss as f64 / f64::from(per_mib)))
+    let seconds = |time: libc::timeval| time.tv_sec as f64 + time.tv_usec as f64 / 1e6;
+    let cpu_seconds = seconds(usage.ru_utime) + seconds(usage.ru_stime);
+    Ok(Exit { status, cpu_seconds, peak_mib: usage.ru_maxrss as f64 / f64::from(per_mib) })
 }
 
 #[cfg(not(unix))]
-fn wait(_: Child) -> std::io::Result<(i32, f64)> {
-    Err(std::io::Error::other("peak memory is measured only on Unix"))
+fn wait(_: Child) -> std::io::Result<Exit> {
+    Err(std::io::Error::other("peak memory and CPU time are measured only on Unix"))
 }

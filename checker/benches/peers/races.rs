@@ -104,6 +104,12 @@ fn races(options: &Options, folder: &Path) -> std::io::Result<Vec<Race>> {
     ])
 }
 
+/// What ponens runs in each race that `options` asks for, by name.
+pub fn workloads(options: &Options, folder: &Path) -> std::io::Result<Vec<(String, Job)>> {
+    let wanted = races(options, folder)?.into_iter().filter(|race| options.wants(race.name));
+    Ok(wanted.map(|race| (race.name.to_owned(), race.ours)).collect())
+}
+
 /// The peer's seconds for the work, and what to add about the size of its terms and of ours.
 fn peer_seconds(basis: Basis, ours: &Cost, theirs: &Cost) -> Option<(f64, [String; 2])> {
     let field = |index: usize| theirs.output.split_whitespace().nth(index)?.parse::<f64>().ok();
