@@ -66,7 +66,7 @@ fn beyond_rustdoc(items: ponens_semantics::term::Seq<'_>) {
     let _: [Result<Language, Vec<Mistake>>; 3] =
         [rules!(""), rules!("", &NoFiles), rules!("", &NoFiles, &[])];
     let _: Symbol = symbol!("app");
-    let _: &dyn Iterator<Item = &Term> = &items.iter();
+    let _: &dyn ExactSizeIterator<Item = &Term> = &items.iter().clone();
 }
 
 #[rustfmt::skip]

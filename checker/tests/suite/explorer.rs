@@ -6,16 +6,16 @@ use std::process::{Child, Command, Stdio};
 
 use serde_json::{Value, json};
 
-use crate::support::{command, finish, ponens, root, skip, tool};
+use crate::support::{binary, command, finish, ponens, root, skip, tool};
 
-struct Server {
+pub struct Server {
     process: Child,
     /// `127.0.0.1:PORT`
     host: String,
 }
 
 impl Server {
-    fn start(flags: &[&str]) -> Server {
+    pub fn start(flags: &[&str]) -> Server {
         let mut command = command();
         command.args(["serve", "--port", "0", "--format", "json"]).args(flags);
         let mut process = command.stdout(Stdio::piped()).spawn().unwrap();
@@ -26,7 +26,7 @@ impl Server {
     }
 
     /// The status and the body of the response to `request`, in which HOST is the server's own.
-    fn send(&self, request: &str) -> (u16, String) {
+    pub fn send(&self, request: &str) -> (u16, String) {
         let mut stream = TcpStream::connect(&self.host).unwrap();
         stream.write_all(request.replace("HOST", &self.host).as_bytes()).unwrap();
         let mut response = String::new();
@@ -35,7 +35,7 @@ impl Server {
         (head[9..12].parse().unwrap(), body.to_owned())
     }
 
-    fn post(&self, headers: &str, body: &str) -> (u16, String) {
+    pub fn post(&self, headers: &str, body: &str) -> (u16, String) {
         let length = body.len();
         self.send(&format!("POST /ask HTTP/1.1\r\n{headers}Content-Length: {length}\r\n\r\n{body}"))
     }
@@ -51,7 +51,7 @@ impl Drop for Server {
     }
 }
 
-const USUAL: &str = "Host: HOST\r\nContent-Type: application/json\r\n";
+pub const USUAL: &str = "Host: HOST\r\nContent-Type: application/json\r\n";
 const QUESTION: &str = r#"{"ask": "trace", "language": "pcf", "program": "1 + 2"}"#;
 
 #[test]
@@ -146,6 +146,6 @@ fn every_feature_works_in_a_browser() {
     }
     let mut command = Command::new(node);
     command.arg("tests/explorer.js").current_dir(web);
-    let ran = finish(command.env("PONENS", env!("CARGO_BIN_EXE_ponens")).env("CHROMIUM", chromium));
+    let ran = finish(command.env("PONENS", binary()).env("CHROMIUM", chromium));
     assert_eq!(ran.status, 0, "{}{}", ran.stdout, ran.stderr);
 }

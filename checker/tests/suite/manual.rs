@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use crate::support::{command, files, finish, root};
 
 /// The words of a command line, with quotes as a shell reads them.
-fn words(line: &str) -> Vec<String> {
+pub fn words(line: &str) -> Vec<String> {
     let (mut words, mut word, mut quote) = (Vec::new(), None::<String>, None);
     for character in line.chars() {
         match (quote, character) {

@@ -32,9 +32,14 @@ pub fn finish(command: &mut Command) -> Ran {
     }
 }
 
+/// The binary under test: this build's, or the one that `PONENS_BINARY` names.
+pub fn binary() -> PathBuf {
+    std::env::var_os("PONENS_BINARY").unwrap_or(env!("CARGO_BIN_EXE_ponens").into()).into()
+}
+
 /// The binary, to be run in the root of the workspace.
 pub fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ponens"));
+    let mut command = Command::new(binary());
     command.current_dir(root()).env("NO_COLOR", "1").env_remove("COLUMNS");
     command
 }

@@ -156,7 +156,7 @@ fn the_manuals_campaign_under_gnu_parallel_equals_one_run() {
     let block = manual.split("```sh\n").find(|block| block.starts_with("parallel")).unwrap();
     let script = block.split("```").next().unwrap().replace("1000000", "200");
     let folder = tempfile::tempdir().unwrap();
-    let binaries = Path::new(env!("CARGO_BIN_EXE_ponens")).parent().unwrap().display();
+    let binaries = support::binary().parent().unwrap().display().to_string();
     let path = format!("{binaries}:{}", std::env::var("PATH").unwrap());
     let mut shell = Command::new("sh");
     let ran = support::finish(shell.args(["-ec", &script]).env("PATH", path).current_dir(&folder));
