@@ -86,19 +86,20 @@ fn a_closed_pipe_ends_the_program_quietly() {
 #[test]
 fn ascii_output_has_no_unicode_and_piped_output_no_colour() {
     let delegate = "examples/wasm-eh/delegate.wat";
-    let commands: [&[&str]; 8] = [
-        &["rules", "sml"],
-        &["rules", "wasm"],
-        &["derive", delegate],
-        &["trace", delegate],
-        &["rules", "pfpl"],
-        &["derive", "examples/pfpl/eq.pfpl", "--format", "json"],
-        &["check", "examples/pcf/ill-typed.pcf"],
-        &["run", "--lang", "pcf", "--unchecked", "-e", "s(λ (x : nat) x)"],
+    let commands: [(&[&str], i32); 8] = [
+        (&["rules", "sml"], 0),
+        (&["rules", "wasm"], 0),
+        (&["derive", delegate], 0),
+        (&["trace", delegate], 0),
+        (&["rules", "pfpl"], 0),
+        (&["derive", "examples/pfpl/eq.pfpl", "--format", "json"], 0),
+        (&["check", "examples/pcf/ill-typed.pcf"], 1),
+        (&["run", "--lang", "pcf", "--unchecked", "-e", "s(λ (x : nat) x)"], 1),
     ];
-    for args in commands {
+    for (args, status) in commands {
         let ran =
             crate::support::finish(command().env_remove("NO_COLOR").args(args).arg("--ascii"));
+        assert_eq!(ran.status, status, "{args:?}: {ran:?}");
         let all = ran.stdout + &ran.stderr;
         assert!(all.len() > 100 && all.is_ascii() && !all.contains('\x1b'), "{args:?}\n{all}");
         let unspelt = all.lines().find(|line| line.contains("\\u{"));

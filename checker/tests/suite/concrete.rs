@@ -67,7 +67,7 @@ fn a_text_reads_as_its_fully_parenthesised_form() {
     ] {
         assert_eq!(reader.program(text).expect(text), reader.program(same).expect(same), "{text}");
     }
-    assert_ne!(read("1 + 2 × 3"), read("(1 + 2) × 3"));
+    assert_ne!(reader.program("1 + 2 × 3").unwrap(), reader.program("(1 + 2) × 3").unwrap());
 }
 
 #[test]
@@ -94,7 +94,7 @@ fn depth_and_length_are_bounded_by_memory() {
     let language = language();
     let mut reader = Reader::new(&language);
     let nested = format!("{}1{}", "(".repeat(20_000), ")".repeat(20_000));
-    assert_eq!(reader.program(&nested), reader.program("1"));
+    assert_eq!(reader.program(&nested).unwrap(), reader.program("1").unwrap());
     for link in ["1 :: ", "1 + ", "λx. "] {
         let mut term = reader.program(&format!("{}1", link.repeat(10_000))).unwrap();
         let mut depth = 0;

@@ -101,7 +101,7 @@ fn a_hundred_thousand_parentheses_are_read() {
     let program = format!("{}42{}", "(".repeat(100_000), ")".repeat(100_000));
     assert_eq!(with_file("a.pcf", &program, &["run"]).stdout, "42\n");
     let ran = with_file("a.pcf", &program[..program.len() - 1], &["run"]);
-    assert!(ran.status == 2 && ran.stderr.len() < 1000, "{}", ran.stderr);
+    assert!(ran.status == 2 && (1..1000).contains(&ran.stderr.len()), "{}", ran.stderr);
 }
 
 #[test]

@@ -6,7 +6,7 @@
 
 use std::path::PathBuf;
 
-use crate::support::{command, files, finish, root};
+use crate::support::{blessing, command, files, finish, root};
 
 /// The words of a command line, with quotes as a shell reads them.
 pub fn words(line: &str) -> Vec<String> {
@@ -75,13 +75,13 @@ fn run_page(page: &PathBuf) -> (usize, Vec<String>) {
         let ran = finish(command().current_dir(&here).args(words(given)));
         let output = ran.stdout + &ran.stderr;
         count += 1;
-        if shown.is_empty() && std::env::var_os("PONENS_BLESS").is_some() {
+        if shown.is_empty() && blessing() {
             blessed.push_str(&output);
         } else if !fits(&shown, &output.trim_end().lines().collect::<Vec<_>>()) {
             wrong.push(format!("{}:{}: {line}\nprints\n{output}", page.display(), at + 1));
         }
     }
-    if std::env::var_os("PONENS_BLESS").is_some() && blessed != text {
+    if blessing() && blessed != text {
         std::fs::write(page, blessed).unwrap();
     }
     (count, wrong)
@@ -91,7 +91,7 @@ fn run_page(page: &PathBuf) -> (usize, Vec<String>) {
 fn the_commands_shown_print_what_is_shown() {
     let docs = files(&root().join("docs"), ".md").into_iter().map(PathBuf::from);
     let only = std::env::var("PONENS_PAGE").unwrap_or_default();
-    let pages = docs.chain([root().join("README.md")]).filter(|page| page.exists());
+    let pages = docs.chain([root().join("README.md")]);
     let pages = pages.filter(|page| page.to_string_lossy().contains(&only));
     let (counts, wrong): (Vec<usize>, Vec<_>) = pages.map(|page| run_page(&page)).unzip();
     assert!(counts.iter().sum::<usize>() > 0, "the manual shows no command");

@@ -1,7 +1,7 @@
 //! `errata` and `mutate`: the tester finds the sources' mistakes, and those made on purpose.
 
 use ponens::tester::{Erratum, Settings};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::tester::{report, words, write};
 
@@ -10,7 +10,7 @@ fn every_witness_goes_wrong_as_its_erratum_says() {
     let listed = report("errata --check", 0);
     let errata = listed["errata"].as_array().unwrap();
     let patched: Vec<&Value> = errata.iter().filter(|erratum| erratum["patch"] == true).collect();
-    assert!(patched.len() >= 18 && errata.len() > patched.len());
+    assert!(patched.len() >= 19 && errata.len() > patched.len());
     for erratum in patched {
         assert_eq!(erratum["confirmed"], true, "{erratum:#}");
         assert_eq!(erratum["breaks"].is_null(), erratum["found_by"].is_null(), "{erratum:#}");
@@ -21,10 +21,15 @@ fn every_witness_goes_wrong_as_its_erratum_says() {
 #[test]
 fn errata_are_found_from_random_programs_and_shrunk() {
     let (errata, settings) = (Erratum::built_in().unwrap(), Settings::default());
-    for id in ["named-try-clause", "eh-throw-context", "eh-payload-arity", "cont-barrier-label"] {
+    for (id, property) in [
+        ("named-try-clause", "preservation"),
+        ("eh-throw-context", "progress"),
+        ("eh-payload-arity", "preservation"),
+        ("cont-barrier-label", "preservation"),
+    ] {
         let erratum = errata.iter().find(|erratum| erratum.patch.id == id).unwrap();
-        let found = erratum.search(&settings).unwrap().counterexample;
-        assert!(found.as_ref().is_some_and(|own| own.size <= 40), "{id}: {found:#?}");
+        let found = erratum.search(&settings).unwrap().counterexample.expect(id);
+        assert!(found.property == property && found.size <= 40, "{id}: {found:#?}");
     }
 }
 
@@ -47,9 +52,15 @@ fn fate<'a>(report: &'a Value, list: &str, rule: &str, change: &str) -> Option<&
 }
 
 #[test]
-#[ignore = "slow"]
+#[ignore = "tests 95 mutants: about 15 s of CPU time with --release"]
 fn every_mutant_of_pcf_is_killed_or_caught_or_has_a_reason() {
-    report("mutate pcf --cases 400", 0);
+    let all = report("mutate pcf --cases 400", 0);
+    let survivors = all["survivors"].as_array().unwrap();
+    let counts = json!([all["mutants"], all["killed"], all["caught"], survivors.len()]);
+    assert_eq!(counts, json!([95, 56, 28, 11]));
+    for survivor in survivors {
+        assert!(survivor["reason"].as_str().is_some_and(|reason| !reason.is_empty()), "{survivor}");
+    }
 }
 
 #[test]
@@ -60,11 +71,11 @@ fn a_mutant_is_killed_or_caught_or_survives() {
     assert_eq!(all["mutants"], count("kills") + count("caught_by_examples") + count("survivors"));
     for (rule, change, property) in [
         ("T-succ", "drop premise Γ |- e : nat", "progress"),
-        ("T-lam", "swap τ_1 and τ_2 in the result", "p"),
+        ("T-lam", "swap τ_1 and τ_2 in the result", "preservation"),
         ("E-app-2", "drop the rule", "progress"),
     ] {
         let killed = fate(&all, "kills", rule, change).unwrap_or_else(|| panic!("{rule}: {all:#}"));
-        assert!(killed["reason"].as_str().unwrap().starts_with(property), "{killed}");
+        assert_eq!(killed["reason"], property, "{killed}");
     }
     // Subtracting the other way round is sound, so only a program with a known result can object.
     assert!(fate(&all, "caught_by_examples", "E-sub", "swap n_1 and n_2 in the result").is_some());

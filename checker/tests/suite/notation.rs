@@ -9,7 +9,7 @@ use ponens_semantics::plan::Plan;
 use ponens_semantics::primitives::kernel;
 use ponens_semantics::print::Printer;
 
-use crate::support::{files, ponens, root};
+use crate::support::{blessing, files, ponens, root};
 
 const GRAMMAR: &str = r#"language tiny
 name x
@@ -185,7 +185,9 @@ fn every_language_written_as_one_file_loads_back_the_same() {
         let again = catalog::load_text("again.rules", &text)
             .unwrap_or_else(|error| panic!("{name}: {error}"))
             .language;
-        for (before, after) in describe(&original).lines().zip(describe(&again).lines()) {
+        let (before, after) = (describe(&original), describe(&again));
+        assert_eq!(before.lines().count(), after.lines().count(), "{name}");
+        for (before, after) in before.lines().zip(after.lines()) {
             assert_eq!(before, after, "{name}");
         }
         assert_eq!(
@@ -205,6 +207,7 @@ fn pcf_from_a_file_gives_the_same_derivations() {
         for command in ["derive", "run"] {
             let (built_in, copy) =
                 (ponens(&[command, &program]), ponens(&[command, &program, "--lang", &path]));
+            assert_eq!(built_in.status, i32::from(program.ends_with("ill-typed.pcf")), "{program}");
             assert_eq!((built_in.status, built_in.stdout), (copy.status, copy.stdout), "{program}");
         }
     }
@@ -235,7 +238,8 @@ fn the_example_languages_pass_and_their_planted_bugs_are_found() {
         assert_eq!(passed.status, 0, "{passed:#?}");
         let failed =
             ponens(&["test", &rules, "--as-printed", bug, "--cases", "20000", "--seed", "1"]);
-        assert_eq!(failed.status, 1, "{failed:#?}");
+        // Status 1 alone could also mean that no program was generated.
+        assert!(failed.status == 1 && failed.stdout.contains("fails at case"), "{failed:#?}");
     }
 }
 
@@ -262,7 +266,7 @@ fn the_manual_has_a_line_for_each_primitive() {
     let heading = "| Primitive | Meaning |\n| --- | --- |\n";
     let table: String = kernel().iter().map(row).collect();
     let (before, shown) = manual.split_once(heading).unwrap();
-    if std::env::var_os("PONENS_BLESS").is_some() {
+    if blessing() {
         return std::fs::write(path, format!("{before}{heading}{table}")).unwrap();
     }
     assert_eq!(shown, table, "PONENS_BLESS=1 rewrites the table");

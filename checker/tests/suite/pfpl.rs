@@ -136,12 +136,18 @@ fn sound_and_agreeing(cases: &str, most_unused: usize) {
     for language in ["pcf"].into_iter().chain(DYNAMICS) {
         let report = campaign(&["test", language], cases);
         assert_eq!(report["verdict"], "passed", "{language}: {}", report["counterexample"]);
+        assert_eq!(report["cases"].to_string(), cases, "{language}");
+        assert!(report["coverage"]["total"].as_u64().unwrap() >= 35, "{language}: {report}");
         let unused = report["coverage"]["uncovered"].as_array().unwrap();
         assert!(unused.len() <= most_unused, "{language}: {unused:?}");
     }
     for other in &DYNAMICS[1..] {
         let report = campaign(&["agree", "pfpl", other], cases);
         assert_eq!(report["verdict"], "passed", "{other}: {}", report["counterexample"]);
+        assert_eq!(report["cases"].to_string(), cases, "{other}");
+        // A run that is cut short is compared with nothing.
+        let cut_short = report["outcomes"]["limit"].as_u64().unwrap_or(0);
+        assert!(10 * cut_short < report["cases"].as_u64().unwrap(), "{other}: {report}");
     }
 }
 
@@ -151,7 +157,7 @@ fn the_dynamics_are_sound_and_agree_on_random_programs() {
 }
 
 #[test]
-#[ignore = "slow"]
+#[ignore = "80,000 random programs: about 40 s of CPU time with --release"]
 fn ten_thousand_programs_use_every_rule() {
     sound_and_agreeing("10000", 0);
 }

@@ -75,7 +75,7 @@ fn a_fault_is_named_at_its_place() {
 fn nesting_is_bounded_by_memory_alone() {
     let pcf = catalog::load("pcf").unwrap();
     let nested = |open: &str| format!("{}1{}", open.repeat(100_000), ")".repeat(100_000));
-    assert!(read(&pcf, &nested("(")) == read(&pcf, "1"));
+    assert!(read(&pcf, &nested("(")).unwrap() == read(&pcf, "1").unwrap());
     written_and_read(&pcf, &read(&pcf, &nested("s(")).unwrap());
 }
 

@@ -5,6 +5,8 @@ use crate::support::ponens;
 /// Checks that what the command prints, on either stream, holds each of `parts`.
 fn prints(args: &[&str], parts: &[&str]) {
     let ran = ponens(args);
+    // A usage error quotes its arguments, and so could hold the parts.
+    assert!(matches!(ran.status, 0 | 1), "{args:?}: {ran:#?}");
     let all = ran.stdout + &ran.stderr;
     for part in parts {
         assert!(all.contains(part), "{args:?} does not print\n{part}\nbut\n{all}");

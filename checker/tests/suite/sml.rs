@@ -29,6 +29,7 @@ fn the_1994_suite_is_accepted_with_the_values_that_its_comments_give() {
     let Some(suite) = shared("suites/coresml") else { return };
     let accepted = files(&suite, "-ac.sml");
     assert_eq!(accepted.len(), 49);
+    let mut compared = 0;
     for file in accepted {
         let text = String::from_utf8_lossy(&std::fs::read(&file).unwrap()).into_owned();
         let expected = values(text.rsplit_once("Expected:").unwrap().1);
@@ -37,8 +38,10 @@ fn the_1994_suite_is_accepted_with_the_values_that_its_comments_give() {
         let mut printed = values(&ran.stdout).into_iter();
         for binding in expected {
             assert!(printed.any(|own| own == binding), "{file}: {binding:?} in {}", ran.stdout);
+            compared += 1;
         }
     }
+    assert_eq!(compared, 139);
 }
 
 /// What is said of each `-fl` file: the reason in its comment, in our words.
@@ -126,8 +129,9 @@ fn the_verifier_accepts_elaborations_and_evaluations() {
         let file = format!("examples/sml/{name}.sml");
         let derived = ponens(&[&["derive", "--format", "json", &file], flags].concat());
         std::fs::write(&certificate, derived.stdout).unwrap();
-        let verified = ponens(&["verify", certificate.to_str().unwrap()]);
-        assert_eq!(verified.status, 0, "{name}: {verified:#?}");
+        let verified = ponens(&["verify", certificate.to_str().unwrap(), "--format", "json"]);
+        let judgments = verified.json()["judgments"].as_u64();
+        assert!(verified.status == 0 && judgments > Some(100), "{name}: {verified:#?}");
     }
 }
 

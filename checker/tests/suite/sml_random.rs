@@ -13,13 +13,9 @@ fn random_programs_are_sound_and_use_all_57_dynamic_rules() {
         let ran = ponens(&["test", language, "--cases", "800", "--seed", "1", "--format", "json"]);
         let report = ran.json();
         assert!(ran.status == 0 && report["counterexample"].is_null(), "{ran:#?}");
-        let uncovered = report["coverage"]["uncovered"].as_array().unwrap().iter();
-        let numbers = uncovered.filter_map(|name| name.as_str()?.parse::<u32>().ok());
-        assert_eq!(
-            numbers.filter(|number| *number >= 103).collect::<Vec<_>>(),
-            [0; 0],
-            "{language}"
-        );
+        let is_used = |rule: &u32| report["coverage"]["uses"][rule.to_string()].as_u64() > Some(0);
+        let unused: Vec<u32> = (103..=159).filter(|rule| !is_used(rule)).collect();
+        assert_eq!(unused, [0; 0], "{language}");
     }
 }
 
@@ -28,7 +24,7 @@ fn the_errata_are_found_from_random_programs() {
     for erratum in ["sml-apply-packet", "sml-rebind-ref"] {
         let test = ["test", "sml90", "--cases", "5000", "--seed", "1", "--format", "json"];
         let report = ponens(&[&test[..], &["--as-printed", erratum]].concat()).json();
-        assert!(report["counterexample"]["program"].is_string(), "{erratum}: {report}");
+        assert_eq!(report["counterexample"]["property"], "progress", "{erratum}: {report}");
     }
 }
 
@@ -39,7 +35,7 @@ fn a_thousand_generated_programs_print_the_same_under_poly_ml() {
     let out = folder.path().join("programs").display().to_string();
     let made = ponens(&["gen", "sml", "--cases", "1010", "--seed", "1", "--out", &out]);
     assert_eq!(made.status, 0, "{made:#?}");
-    let mut compared = 0;
+    let (mut compared, mut silent) = (0, 0);
     for batch in files(out.as_ref(), ".sml").chunks(260) {
         let texts: Vec<String> =
             batch.iter().map(|file| std::fs::read_to_string(file).unwrap()).collect();
@@ -65,9 +61,10 @@ fn a_thousand_generated_programs_print_the_same_under_poly_ml() {
         for (text, (own, expected)) in texts.iter().zip(own.zip(expected)).filter(answered) {
             assert_eq!(own, expected, "{text}");
             compared += 1;
+            silent += usize::from(own.is_empty());
         }
     }
-    assert!(compared >= 1000, "{compared}");
+    assert!(compared >= 1000 && silent < 50, "{silent} of {compared} print nothing");
 }
 
 #[test]
@@ -79,13 +76,17 @@ fn what_is_written_reads_back_the_same() {
         sources.concat().iter().map(|file| std::fs::read_to_string(file).unwrap()).collect();
     texts.push(include_str!("../../../rules/src/sml/library-1997.sml").to_owned());
     let programs = Programs::of("sml").unwrap();
+    let mut ended = 0;
     for generated in (0..40).map(|seed| programs.generate(seed * 1000).unwrap()) {
         let reread = programs.read(&generated.source()).unwrap_or_else(|| panic!("{generated:?}"));
         let output =
             |ending| if let Ending::Outcome(_, output) = ending { Some(output) } else { None };
-        assert_eq!(output(reread.run()), output(generated.run()), "{generated:?}");
+        let expected = output(generated.run());
+        assert_eq!(output(reread.run()), expected, "{generated:?}");
+        ended += usize::from(expected.is_some());
         texts.push(generated.source());
     }
+    assert!(ended >= 30, "only {ended} runs ended");
     for text in texts {
         let program = sml.frontend.read(&sml.language, &text).unwrap();
         let written = sml.frontend.write(&sml.language, &program);

@@ -40,7 +40,8 @@ fn our_cases_print_what_poly_ml_does() {
     for expected in files(&root().join("checker/tests/cases/sml"), ".out") {
         let program = expected.replace(".out", ".sml");
         let ran = ponens(&["run", "--quiet", "--lang", "sml-steps", &program]);
-        assert_eq!(ran.stdout, std::fs::read_to_string(&expected).unwrap(), "{program}");
+        let expected = std::fs::read_to_string(&expected).unwrap();
+        assert_eq!((ran.status, ran.stdout), (0, expected), "{program}: {}", ran.stderr);
     }
 }
 
@@ -96,7 +97,7 @@ fn every_state_of_a_polymorphic_program_has_its_type() {
 fn generated_programs_keep_their_types_and_agree_with_the_definition() {
     for command in ["test sml-steps --cases 100", "agree sml sml-steps --cases 100"] {
         let report = report(command);
-        assert_eq!(report["counterexample"], Value::Null, "{report:#}");
+        assert_eq!(report["verdict"], "passed", "{report:#}");
         assert_eq!(report["cases"], 100);
     }
 }
@@ -112,7 +113,9 @@ fn without_the_value_restriction_a_reference_changes_its_type() {
     let check = ["check", "--lang", "sml-steps", "-e", program];
     let unrestricted = ponens(&[&check[..], &["--as-printed", "no-value-restriction"]].concat());
     assert_eq!(unrestricted.status, 0, "{program}");
-    assert_ne!(ponens(&check).stdout, unrestricted.stdout, "{program}");
+    let restricted = ponens(&check);
+    assert!(matches!(restricted.status, 0 | 1), "{restricted:#?}");
+    assert_ne!(restricted.stdout, unrestricted.stdout, "{program}");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Running the binary, and finding what a test needs from outside the project.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -57,6 +58,18 @@ pub fn skip<T>(what: &str) -> Option<T> {
     let line = format!("skipped {test}: {what} is missing\n");
     std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
     None
+}
+
+/// The value of a variable that makes tests rewrite what they expect. Under `CI` it must not be set.
+pub fn rewriting(variable: &str) -> Option<OsString> {
+    let value = std::env::var_os(variable)?;
+    assert!(std::env::var_os("CI").is_none(), "{variable} is set, so nothing would be compared");
+    Some(value)
+}
+
+/// Whether the manual is to be brought up to date, and not checked.
+pub fn blessing() -> bool {
+    rewriting("PONENS_BLESS").is_some()
 }
 
 /// A path under the folder of public suites beside the checkout.

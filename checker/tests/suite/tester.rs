@@ -47,9 +47,9 @@ fn random_modules_use_every_rule_of_the_text_on_legacy_exceptions() {
     let names: Vec<&Value> = cited.map(|rule| &rule["name"]).collect();
     assert_eq!(names.len(), 28, "{names:?}");
     let passed = report("test wasm-eh --cases 500 --seed 1", 0);
-    let unused = passed["coverage"]["uncovered"].as_array().unwrap();
     for name in names {
-        assert!(!unused.contains(name), "{name} is never used");
+        let uses = passed["coverage"]["uses"][name.as_str().unwrap()].as_u64();
+        assert!(uses.is_some_and(|uses| uses > 0), "{name} is never used");
     }
 }
 
@@ -127,6 +127,7 @@ fn merged_shards_equal_the_whole_run() {
     let line = "test stlc --as-printed bug-5";
     let shards = ["1/2", "2/2"].map(|own| shard(folder.path(), line, own));
     let merged = report(&format!("merge {}", shards.join(" ")), 1);
+    assert_eq!(merged["counterexample"]["rule"], "R-Tl");
     assert_eq!(merged["counterexample"], report(line, 1)["counterexample"]);
 }
 
@@ -161,7 +162,7 @@ fn the_manuals_campaign_under_gnu_parallel_equals_one_run() {
     let mut shell = Command::new("sh");
     let ran = support::finish(shell.args(["-ec", &script]).env("PATH", path).current_dir(&folder));
     let untimed = |text: &str| text.split("  search").next().unwrap().to_owned();
-    assert_eq!(ran.status, 0, "{ran:#?}");
+    assert!(ran.status == 0 && untimed(&ran.stdout).contains("in 200 cases"), "{ran:#?}");
     assert_eq!(untimed(&ran.stdout), untimed(&words("test pfpl --cases 200 --seed 1").stdout));
 }
 
@@ -245,7 +246,8 @@ fn an_order_on_symbols_breaks_equivariance_and_nothing_else() {
         found["program"].as_str().unwrap().contains("cmp(")
             && found["size"].as_u64().unwrap() <= 12
     );
-    report("test pfpl-cmp --cases 200 --property progress --property preservation", 0);
+    let others = report("test pfpl-cmp --cases 200 --property progress --property preservation", 0);
+    assert_eq!(others["cases"], 200);
 }
 
 #[test]

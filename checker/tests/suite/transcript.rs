@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use crate::support::root;
+use crate::support::{rewriting, root};
 
 /// Fields whose values scripts branch on, as they do on a report's `command`. Outside arrays, the value is
 /// the fact.
@@ -30,7 +30,7 @@ pub fn releases() -> Vec<PathBuf> {
 
 /// The contents of a release's `file`. If that release is being recorded, `record` writes them first.
 pub fn recorded(release: &Path, file: &str, record: impl FnOnce() -> String) -> String {
-    if std::env::var_os("PONENS_RECORD").as_deref() == release.file_name() {
+    if rewriting("PONENS_RECORD").as_deref() == release.file_name() {
         std::fs::write(release.join(file), record()).unwrap();
     }
     std::fs::read_to_string(release.join(file)).unwrap()

@@ -38,13 +38,14 @@ fn pages(format: &str, source: &str) -> Option<String> {
     std::fs::write(&file, source).unwrap();
     compile(format, &file)?;
     let mut boxes = Command::new(tool("pdftotext")?);
-    let boxes = finish(boxes.arg("-bbox").arg(file.with_extension("pdf")).arg("-")).stdout;
+    let boxes = finish(boxes.arg("-bbox").arg(file.with_extension("pdf")).arg("-"));
     let mut words = String::new();
-    for line in boxes.lines().filter(|line| line.contains("<word ")) {
+    for line in boxes.stdout.lines().filter(|line| line.contains("<word ")) {
         let edges: Vec<f64> = line.split('"').filter_map(|part| part.parse().ok()).collect();
         assert!(edges[0] > 45.0 && edges[2] < RIGHT && edges[3] < BOTTOM, "{format}: {line}");
         words += line.split(['>', '<']).nth(2).unwrap();
     }
+    assert!(boxes.status == 0 && !words.is_empty(), "{format}: no words: {}", boxes.stderr);
     Some(words)
 }
 
@@ -52,7 +53,7 @@ fn pages(format: &str, source: &str) -> Option<String> {
 fn set(words: &[&str]) -> Vec<(String, String)> {
     let in_format = |format| {
         let ran = ponens(&[words, &["--format", format, "--standalone"]].concat());
-        assert!(ran.status <= 1 && !ran.stdout.is_empty(), "{words:?}: {}", ran.stderr);
+        assert!(matches!(ran.status, 0 | 1) && !ran.stdout.is_empty(), "{words:?}: {}", ran.stderr);
         assert!(!ran.stdout.contains("(U+"), "{words:?} has a symbol that LaTeX lacks");
         pages(format, &ran.stdout).map(|pages| (ran.stdout, pages))
     };
@@ -62,8 +63,10 @@ fn set(words: &[&str]) -> Vec<(String, String)> {
 #[test]
 fn a_rule_sheet_has_every_rule() {
     let sheet = ponens(&["rules", "pfpl-shallow", "--format", "json"]).json();
+    let rules = sheet["rules"].as_array().unwrap();
+    assert!(rules.len() >= 200, "{sheet}");
     for (_, words) in set(&["rules", "pfpl-shallow"]) {
-        for rule in sheet["rules"].as_array().unwrap() {
+        for rule in rules {
             assert!(words.contains(rule["name"].as_str().unwrap()), "{rule}");
         }
     }
@@ -74,6 +77,7 @@ fn a_wide_tree_is_split_and_loses_no_inference() {
     let file = "examples/pfpl/lookup.pfpl";
     let derived = ponens(&["derive", file, "--format", "json"]).json();
     let uses = derived["derivations"].to_string().matches("\"rule\":\"T-").count();
+    assert!(uses >= 20, "{derived}");
     for (source, words) in set(&["derive", file]) {
         assert!(source.contains("\\mathcal{D}") || source.contains('𝒟'));
         assert_eq!(words.matches("T-").count(), uses);
@@ -121,27 +125,35 @@ fn a_fragment_needs_only_the_packages_that_it_names() {
 
 #[test]
 fn other_commands_refuse_these_formats() {
-    assert_eq!(ponens(&["run", "examples/pcf/double.pcf", "--format", "latex"]).status, 2);
-    assert_eq!(ponens(&["rules", "pcf", "--standalone"]).status, 2);
+    let ran = ponens(&["run", "examples/pcf/double.pcf", "--format", "latex"]);
+    assert!(ran.status == 2 && ran.stderr.contains("latex"), "{ran:?}");
+    let ran = ponens(&["rules", "pcf", "--standalone"]);
+    assert!(ran.status == 2 && ran.stderr.contains("--standalone goes with"), "{ran:?}");
 }
 
-/// A few minutes of LaTeX and Typst: `cargo test --test suite typeset:: -- --ignored`.
 #[test]
-#[ignore = "slow"]
+#[ignore = "compiles about 180 documents with LaTeX and Typst: about 150 s of CPU time"]
 fn every_language_and_every_example_fits_the_page() {
-    for language in ponens_rules::catalog::names() {
+    let languages = ponens_rules::catalog::names();
+    for language in &languages {
         set(&["rules", language]);
     }
     let examples = ponens(&["examples", "--format", "json"]).json();
+    let mut programs = 0;
     for example in examples["examples"].as_array().unwrap() {
         let (name, text) = (example["name"].as_str().unwrap(), example["text"].as_str().unwrap());
-        let declared = text.lines().find_map(|line| line.strip_prefix("-- language: "));
-        let language = declared.or(name.split('/').next()).unwrap();
-        let file = format!("examples/{name}");
-        if ponens(&["check", "--lang", language, &file]).status == 0 {
-            println!("{file}");
-            set(&["derive", "--lang", language, &file]);
-            set(&["trace", "--lang", language, &file]);
+        let (folder, _) = name.split_once('/').unwrap();
+        // The other folders hold homework and users' languages.
+        if !languages.contains(&folder) || text.contains("-- expect: ill-typed") {
+            continue;
         }
+        let declared = text.lines().find_map(|line| line.strip_prefix("-- language: "));
+        let (language, file) = (declared.unwrap_or(folder), format!("examples/{name}"));
+        println!("{file}");
+        assert_eq!(ponens(&["check", "--lang", language, &file]).status, 0, "{file}");
+        set(&["derive", "--lang", language, &file]);
+        set(&["trace", "--lang", language, &file]);
+        programs += 1;
     }
+    assert!(programs >= 38, "only {programs} examples were set");
 }

@@ -78,7 +78,10 @@ fn a_thousand_generated_modules_are_valid_for_v8_and_end_the_same_way() {
         let script = format!("{text}{}", assertion(ending));
         let host = &mut Captured::default();
         let ran = loaded.frontend.run_script(&plan, &script, &Limits::default(), host);
-        for directive in ran.unwrap().unwrap() {
+        let directives = ran.unwrap().unwrap();
+        let is_asserted = directives.last().is_some_and(|last| last.kind.starts_with("assert_"));
+        assert!(is_asserted, "{script}{directives:?}");
+        for directive in directives {
             assert_eq!(directive.verdict, Verdict::Passed, "{script}");
         }
     }

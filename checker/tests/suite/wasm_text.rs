@@ -165,7 +165,7 @@ fn what_is_written_reads_back() {
             modules += 1;
         }
     }
-    assert!(modules > 700, "{modules}");
+    assert!(modules >= 1120, "{modules}");
 }
 
 #[test]
@@ -184,9 +184,10 @@ fn a_binary_from_wabt_is_the_module_that_was_written() {
         assert_eq!(ran.status, 0, "{}", ran.stderr);
         let bytes = std::fs::read(&binary).unwrap();
         let decode = |bytes: &[u8]| loaded.frontend.read_binary(&loaded.language, bytes).unwrap();
-        assert_eq!(decode(&bytes), read(&loaded, module));
+        assert_eq!(decode(&bytes).unwrap(), read(&loaded, module).unwrap());
 
         let mut random = fastrand::Rng::with_seed(bytes.len() as u64);
+        let mut refused = 0;
         for _ in 0..200 {
             let mut damaged =
                 bytes[..random.usize(bytes.len() / 2..=2 * bytes.len()).min(bytes.len())].to_vec();
@@ -194,8 +195,10 @@ fn a_binary_from_wabt_is_the_module_that_was_written() {
             damaged[at] = random.u8(..);
             if let Err(error) = decode(&damaged) {
                 assert!(error.message.contains("at byte"), "{error}");
+                refused += 1;
             }
         }
+        assert!(refused >= 50, "only {refused} damaged binaries were refused");
     }
 }
 
