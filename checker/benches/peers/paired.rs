@@ -38,15 +38,23 @@ fn spread(figures: impl Iterator<Item = f64>) -> [f64; 3] {
 
 /// Prints a row for each workload, with the CPU time of this build over that of `other`.
 pub fn run(options: &Options, other: &Path, folder: &Path) -> Result<(), String> {
-    let columns =
-        &[("Work", 40), ("This build", 10), ("The other", 10), ("Ratio", 5), ("Range", 0)];
+    let columns = &[
+        ("Work", 40),
+        ("This build", 10),
+        ("The other", 10),
+        ("Ratio", 5),
+        ("Median", 6),
+        ("Range", 0),
+    ];
     let (mut table, mut ratios) = (Table::new("paired", columns), Vec::new());
     for (name, job) in workloads(options, folder).map_err(|error| error.to_string())? {
         let rounds = rounds([&job, &job.run_by(other)], options.runs)?;
-        let [this, other] = [0, 1].map(|side| spread(rounds.iter().map(|round| round[side]))[1]);
-        let [least, ratio, greatest] = spread(rounds.iter().map(|[this, other]| this / other));
-        let range = format!("{least:.3} to {greatest:.3}");
-        table.push(vec![name, time(this), time(other), format!("{ratio:.3}"), range]);
+        // Other work on the machine only adds time, so the least is the steadiest figure.
+        let [this, other] = [0, 1].map(|side| spread(rounds.iter().map(|round| round[side]))[0]);
+        let [least, median, greatest] = spread(rounds.iter().map(|[this, other]| this / other));
+        let (ratio, range) = (this / other, format!("{least:.3} to {greatest:.3}"));
+        let [ratio_cell, median_cell] = [ratio, median].map(|figure| format!("{figure:.3}"));
+        table.push(vec![name, time(this), time(other), ratio_cell, median_cell, range]);
         ratios.push(ratio);
     }
     if ratios.is_empty() {
