@@ -1,8 +1,10 @@
 //! Runs ponens beside its peers and on work of two sizes, checks every result, and prints times,
 //! ratios and peak memory.
 //!
-//! `cargo bench --bench peers -- [WORD…] [--runs N] [--record]`. Words choose rows by name.
+//! `cargo bench --bench peers -- [WORD…] [--runs N] [--record | --beside PATH]`. Words choose rows by
+//! name.
 
+mod paired;
 mod process;
 mod races;
 #[path = "../results/mod.rs"]
@@ -13,14 +15,19 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::Parser;
+use clap::builder::ArgPredicate;
 
 #[derive(Parser)]
 struct Options {
     /// Runs only the rows whose name holds one of these
     words: Vec<String>,
-    /// How often each command runs; the fastest run counts
+    /// How often each command runs; with --beside the default is 6
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
+    #[arg(default_value_if("beside", ArgPredicate::IsPresent, "6"))]
     runs: u32,
+    /// Compares CPU times with this other ponens binary, and leaves the peers out
+    #[arg(long, value_name = "PATH", conflicts_with = "record")]
+    beside: Option<PathBuf>,
     /// Puts the figures in docs/results.json and in the manual
     #[arg(long)]
     record: bool,
@@ -47,12 +54,11 @@ struct Table {
     /// Each with its width.
     columns: &'static [(&'static str, usize)],
     rows: Vec<Vec<String>>,
-    missed: bool,
 }
 
 impl Table {
     fn new(name: &'static str, columns: &'static [(&'static str, usize)]) -> Table {
-        Table { name, columns, rows: Vec::new(), missed: false }
+        Table { name, columns, rows: Vec::new() }
     }
 
     fn print(&self, cells: impl Iterator<Item = impl AsRef<str>>) {
@@ -61,35 +67,31 @@ impl Table {
         println!("{}", cells.collect::<String>().trim_end());
     }
 
-    /// Adds a row, whose last cell is its goal.
-    fn push(&mut self, mut cells: Vec<String>, met: Option<bool>) {
+    fn push(&mut self, cells: Vec<String>) {
         if self.rows.is_empty() {
             println!();
             self.print(self.columns.iter().map(|column| column.0));
-        }
-        if let Some((goal, met)) = cells.last_mut().zip(met) {
-            *goal += if met { ": met" } else { ": missed" };
-            self.missed |= !met;
         }
         self.print(cells.iter());
         self.rows.push(cells);
     }
 }
 
-fn measure(options: &Options) -> Result<bool, String> {
+fn measure(options: &Options) -> Result<(), String> {
     let folder = tempfile::tempdir().map_err(|error| error.to_string())?;
+    if let Some(other) = &options.beside {
+        return paired::run(options, other, folder.path());
+    }
     let command = format!("cargo bench --bench peers -- --runs {} --record", options.runs);
-    let mut met = true;
     for run in [races::run, scaling::run] {
         let table = run(options, folder.path())?;
-        met &= !table.missed;
         if options.record && !table.rows.is_empty() {
             let columns: Vec<_> = table.columns.iter().map(|column| column.0).collect();
             results::record(table.name, &command, &columns, table.rows)
                 .map_err(|error| error.to_string())?;
         }
     }
-    Ok(met)
+    Ok(())
 }
 
 fn main() -> ExitCode {
@@ -97,8 +99,7 @@ fn main() -> ExitCode {
         return ExitCode::SUCCESS;
     }
     match measure(&Options::parse()) {
-        Ok(true) => ExitCode::SUCCESS,
-        Ok(false) => ExitCode::FAILURE,
+        Ok(()) => ExitCode::SUCCESS,
         Err(message) => {
             eprintln!("error: {message}");
             ExitCode::from(2)

@@ -1,5 +1,6 @@
 //! Running the binary, and finding what a test needs from outside the project.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
@@ -32,9 +33,14 @@ pub fn finish(command: &mut Command) -> Ran {
     }
 }
 
+/// The binary under test: this build's, or the one that `PONENS_BINARY` names.
+pub fn binary() -> PathBuf {
+    std::env::var_os("PONENS_BINARY").unwrap_or(env!("CARGO_BIN_EXE_ponens").into()).into()
+}
+
 /// The binary, to be run in the root of the workspace.
 pub fn command() -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_ponens"));
+    let mut command = Command::new(binary());
     command.current_dir(root()).env("NO_COLOR", "1").env_remove("COLUMNS");
     command
 }
@@ -52,6 +58,18 @@ pub fn skip<T>(what: &str) -> Option<T> {
     let line = format!("skipped {test}: {what} is missing\n");
     std::io::Write::write_all(&mut std::io::stderr(), line.as_bytes()).unwrap();
     None
+}
+
+/// The value of a variable that makes tests rewrite what they expect. Under `CI` it must not be set.
+pub fn rewriting(variable: &str) -> Option<OsString> {
+    let value = std::env::var_os(variable)?;
+    assert!(std::env::var_os("CI").is_none(), "{variable} is set, so nothing would be compared");
+    Some(value)
+}
+
+/// Whether the manual is to be brought up to date, and not checked.
+pub fn blessing() -> bool {
+    rewriting("PONENS_BLESS").is_some()
 }
 
 /// A path under the folder of public suites beside the checkout.
