@@ -5,19 +5,15 @@
 //! `cargo run --example rules_as_data`.
 
 use std::error::Error;
-use std::fmt::Write;
 use std::sync::Arc;
 
+use ponens::analysis::render::text;
+use ponens::analysis::{Launch, Sealed, Session, Source, TraceOptions, View};
 use ponens::tester::{Report, Settings, Subject, test};
 use ponens_rules::catalog::Loaded;
-use ponens_semantics::concrete::Reader;
-use ponens_semantics::derivation::Record;
-use ponens_semantics::interpreter::Interpreter;
 use ponens_semantics::language::{Language, Phase, Rule};
 use ponens_semantics::mistake::Mistake;
 use ponens_semantics::notation::Builder;
-use ponens_semantics::plan::Plan;
-use ponens_semantics::print::{Folding, Page, Printer, Shape, Tree};
 
 fn language() -> Result<Language, Vec<Mistake>> {
     let b = Builder::new("stlc");
@@ -77,26 +73,15 @@ fn language() -> Result<Language, Vec<Mistake>> {
 
 const PROGRAM: &str = "(λx:Int. x + 1) (2 + 3)";
 
-/// The typing derivation of `program`, and then its states, one on each line.
-fn derive_and_trace(language: &Language, program: &str) -> Result<String, Box<dyn Error>> {
-    let plan = Plan::compile(Arc::new(language.clone())).map_err(|all| all[0].clone())?;
-    let (mut interpreter, printer) = (Interpreter::new(&plan), Printer::new(language));
-    let mut state = vec![Reader::new(language).program(program)?];
-    let mut text = String::new();
-
-    let typing = interpreter.check(&state[0], Record::Tree)?;
-    let derivation = typing.and_then(|found| found.derivation).ok_or("the program has no type")?;
-    let tree = Tree::new(&plan, &derivation, Folding::default())?;
-    let page = Page { printer: &printer, width: 100 };
-    page.derivation(&tree, tree.roots[0], Shape::Bars, &mut |line| writeln!(text, "{line}"))?;
-
-    let step = language.soundness.step.ok_or("the language has no step")?;
-    writeln!(text, "\n  {}", printer.term(&state[0]))?;
-    while let Some(next) = interpreter.derive(step.into(), &state, Record::Nothing)? {
-        state = next.outputs;
-        writeln!(text, "⟶ {}", printer.term(&state[0]))?;
-    }
-    Ok(text)
+/// The typing derivation of `program`, and then its trace.
+fn derive_and_trace(language: &Language, program: &str) -> Result<String, ponens::analysis::Error> {
+    let session = Session::new(Loaded::new(language.clone()))?;
+    let program = session.program(&Source::new("program", program))?;
+    let derivation = session.derive(&program)?.derivation;
+    let mut page = format!("{}\n", session.forest(&[derivation], View::default())?);
+    let started = session.start(&program, &Launch::default())?;
+    text::trace(&started.trace(&TraceOptions::default())?, &mut Sealed, &mut page)?;
+    Ok(page)
 }
 
 /// Tests progress, preservation and determinism on random well-typed programs.
@@ -149,13 +134,24 @@ mod tests {
         assert_eq!(tree.lines().last().unwrap().trim(), "∅ ⊢ (λx:Int. x + 1) (2 + 3) : Int");
         let uses = ["T-App", "T-Abs", "T-Add", "T-Var", "T-Num"].map(|r| tree.matches(r).count());
         assert_eq!(uses, [1, 1, 2, 1, 3]);
-        assert_eq!(trace, "  (λx:Int. x + 1) (2 + 3)\n⟶ (λx:Int. x + 1) 5\n⟶ 5 + 1\n⟶ 6\n");
+        let lines: Vec<&str> =
+            trace.lines().map(str::trim).filter(|line| !line.starts_with('^')).collect();
+        let steps = [
+            "0  (λx:Int. x + 1) (2 + 3)",
+            "⟶  E-Add",
+            "1  (λx:Int. x + 1) 5",
+            "⟶  E-App",
+            "2  5 + 1",
+            "⟶  E-Add",
+            "3  6",
+        ];
+        assert_eq!(lines, [&steps[..], &["", "value 6, after 3 steps"]].concat());
     }
 
     #[test]
     fn a_number_cannot_be_applied() {
         let error = derive_and_trace(&language().unwrap(), "1 2").unwrap_err();
-        assert_eq!(error.to_string(), "the program has no type");
+        assert_eq!(error.to_string(), "program:1:1: ill-typed: premise 1 of rule T-App fails");
     }
 
     #[test]
@@ -176,7 +172,7 @@ mod tests {
         let language = language().unwrap();
         let found = tested(with_a_rule_weakened(language.clone())).unwrap().counterexample.unwrap();
         let error = derive_and_trace(&language, &found.program).unwrap_err();
-        assert_eq!(error.to_string(), "the program has no type");
+        assert_eq!(error.kind(), "ill-typed");
     }
 
     #[test]

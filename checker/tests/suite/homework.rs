@@ -49,6 +49,7 @@ fn each_kind_of_wrong_step_is_explained() {
         ),
         ("y : nat ⊢ x : nat by T-var", 1, SideCondition, "needs `Γ(x) = τ`, which does not hold"),
         ("1 + 2 ↦ 4 by E-add", 1, Mismatch, "is `3` here, but the conclusion has `4`"),
+        ("(λ (x : nat) x)(1) ↦ 2 by E-app", 1, Mismatch, "is `1` here, but the conclusion has `2`"),
         ("(λ (x : nat) x)(1 + 2) ↦ 1 + 2 by E-app", 1, WrongRule, "needs a term of sort `v`"),
         ("1 + 2 ↦ 3 by E-add\ns(4) ↦ 5 by E-succ", 2, Chain, "the one on line 1 ends in `3`"),
         ("prove ⊢ 2 : ?\n⊢ 1 : nat by T-num", 2, Goal, "not what was to be proved"),

@@ -305,3 +305,20 @@ fn what_makes_no_sense_is_refused_by_name() {
         assert!(ran.status == 2 && ran.stderr.contains(message), "{line}: {ran:#?}");
     }
 }
+
+/// The shell's limit on the size of a file makes every write fail, as a full disk would.
+#[cfg(unix)]
+#[test]
+fn a_program_that_cannot_be_written_leaves_the_old_file_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let old = folder.path().join("case-000001.pcf");
+    std::fs::write(&old, "kept").unwrap();
+    let script = r#"trap '' XFSZ; ulimit -f 0; exec "$0" gen pcf --cases 1 --force --out "$1""#;
+    let mut shell = std::process::Command::new("sh");
+    let ran = crate::support::finish(
+        shell.args(["-c", script]).arg(crate::support::binary()).arg(folder.path()),
+    );
+    assert!(ran.status == 2 && ran.stderr.contains("cannot write"), "{ran:#?}");
+    assert_eq!(std::fs::read_to_string(&old).unwrap(), "kept");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}

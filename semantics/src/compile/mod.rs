@@ -127,7 +127,10 @@ impl Compiler {
         let mut keep = |compiler: &mut Compiler, clause: Result<Clause, Mistake>| match clause {
             Ok(clause) => compiler.add_clause(clause),
             // The versions of one printed rule share its mistakes.
-            Err(new) if mistakes.last().is_some_and(|last| last.span == new.span) => {}
+            Err(new)
+                if mistakes.last().is_some_and(|last| {
+                    Arc::ptr_eq(&last.file, &new.file) && last.span == new.span
+                }) => {}
             Err(new) => mistakes.push(new),
         };
         for number in 0..self.rules.len() {

@@ -8,6 +8,7 @@
 //! To derive a judgment, ask an [`Interpreter`](crate::interpreter::Interpreter).
 
 mod calls;
+mod claim;
 mod conditions;
 mod constants;
 mod explain;
@@ -27,11 +28,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
+pub use claim::{Claim, Objection, Origin, Pairing, Rejection};
 pub use explain::{Attempt, Cause, Failure};
 pub use fit::{Fit, Misfit};
 pub use generate::{Choice, Generated, Generator, Options};
 pub use settle::settle;
-pub use written::{Claim, Objection, Origin, Pairing, Rejection};
 
 use crate::derivation::{Derivation, Record, Solution};
 use crate::language::SortId;

@@ -10,91 +10,18 @@ use rustc_hash::FxHashSet;
 
 use super::Solver;
 use super::calls::{Invocation, Urgency};
+use super::claim::{Claim, Objection, Origin, Pairing, Rejection};
 use super::explain::Cause;
 use super::fit::Misfit;
 use super::generate::Budget;
 use super::search::{Caller, Flow, Frame, Next, Options, Search, Task, Work};
 use super::store::Store;
 use crate::derivation::Record;
-use crate::language::{JudgmentId, Metavariable, Place, SortId};
+use crate::language::Place;
 use crate::limit::Limit;
 use crate::plan::{ClauseId, GoalKind, Pattern, RelationId, RelationKind, Slot};
 use crate::primitives::{Captured, Demand};
 use crate::term::{Term, Terms, Unknown};
-
-/// A judgment with a term in each position.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Claim {
-    /// Which judgment.
-    pub judgment: JudgmentId,
-    /// The terms, which hold no unknowns.
-    pub positions: Vec<Term>,
-}
-
-impl Claim {
-    /// The claim that `judgment` holds of `positions`.
-    pub fn new(judgment: JudgmentId, positions: Vec<Term>) -> Claim {
-        Claim { judgment, positions }
-    }
-}
-
-/// How freely the premises written are paired with the rule's.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Pairing {
-    /// In the rule's order.
-    InOrder,
-    /// In any order.
-    AnyOrder,
-    /// In any order, going on where one of the rule's has no partner. It accepts no step, and serves
-    /// to find which premise is missing.
-    Lacking,
-}
-
-/// Where a term comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Origin {
-    /// The conclusion written.
-    Conclusion,
-    /// The premise written with this index.
-    Premise(usize),
-    /// The part of the rule at this place.
-    Rule(Place),
-}
-
-/// What is wrong with a step.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum Objection {
-    /// A metavariable, or else a part that the rule computes, would have to be both terms.
-    Clash(Option<Metavariable>, [(Term, Origin); 2]),
-    /// The rule needs a term of this sort.
-    Sort(SortId, (Term, Origin)),
-    /// The rule needs a term of another form.
-    Form((Term, Origin)),
-    /// A side condition is false, or an expression is undefined.
-    Condition,
-    /// No premise is written for one of the rule's.
-    Missing,
-    /// The premise with this index is of another judgment than the rule's.
-    Foreign(usize),
-    /// The rule has no use for the premise with this index.
-    Extra(usize),
-}
-
-/// Why a step is no instance of a clause, by the attempt that got furthest.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Rejection {
-    /// What is wrong.
-    pub objection: Objection,
-    /// The part of the rule concerned; `None` for its conclusion, or for all of it.
-    pub place: Option<Place>,
-    /// How far the attempt got; 0 if not even the inputs of the conclusion fit.
-    pub progress: usize,
-}
 
 /// Something that the attempt in progress has done.
 pub(super) enum Event {
@@ -473,12 +400,31 @@ impl Search<'_> {
     pub(super) fn reject_task(&mut self, caller: &Caller, cause: impl FnOnce() -> Cause) {
         if let Caller::Task(task, _) = caller
             && let Some(place) = self.place_of(task)
-            && let Cause::Mismatch { found, .. } = cause()
-            && let Some(found) = found.last()
+            && let Cause::Mismatch { expected, found, .. } = cause()
+            && let Some((expected, found)) = expected.last().zip(found.last())
         {
             let found = (self.store.resolve(found), Origin::Rule(place));
-            self.object(Objection::Form(found), Some(place));
+            let objection = match self.result_slot(task) {
+                Some((slot, origin)) => {
+                    let shown = (self.store.resolve(expected), origin);
+                    Objection::Clash(self.scope(0).metavariable(slot), [shown, found])
+                }
+                None => Objection::Form(found),
+            };
+            self.object(objection, Some(place));
         }
+    }
+
+    /// If `task` is a goal of the rule itself whose result is one slot: that slot, and what set it.
+    fn result_slot(&self, task: &Task) -> Option<(Slot, Origin)> {
+        let site = task.site.as_ref().filter(|site| site.clause == self.frames[0].clause)?;
+        let result = match &self.plan[site.clause].body.get(site.goal)?.kind {
+            GoalKind::Apply { result, .. } => result,
+            GoalKind::Call { outputs, .. } => outputs.last()?,
+            _ => return None,
+        };
+        let &Pattern::Slot(slot, _) = result else { return None };
+        Some((slot, self.origin((0, Some(site.goal)), slot)?))
     }
 }
 

@@ -1,5 +1,6 @@
 //! The rules that come nearest to applying at a focus, by the solver's measure of fit.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use ponens_semantics::language::{Expr, ExprKind, Rule};
@@ -59,12 +60,14 @@ pub(super) fn nearest<'p>(solver: &Solver<'p>, focus: &Focus) -> Vec<Near<'p>> {
         clauses.filter(|clause| !small_step || !leads_on(*clause)).filter_map(near).collect();
     let best = all.iter().map(|near| near.agreeing).max().unwrap_or(0).max(1);
     all.retain(|near| near.agreeing == best);
-    all.dedup_by_key(|near| &near.rule.name);
+    // Of the versions that the conventions make of one rule, the nearest stands for all.
+    all.sort_by_key(|near| near.misfits.len());
+    let mut seen = HashSet::new();
+    all.retain(|near| seen.insert(&near.rule.name));
     // Where every constructor of the state is one that many rules share, none of them is near.
     if all.len() > 2 * MAX_RULES && all.iter().all(|near| !near.misfits.is_empty()) {
         all.clear();
     }
-    all.sort_by_key(|near| near.misfits.len());
     all.truncate(MAX_RULES);
     all
 }
