@@ -1,6 +1,7 @@
 //! The library gives typed answers, and stops when its hook says so.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use ponens_analysis::{
     Bound, Entry, Error, Explanation, Launch, Outcome, Program, Reached, Sealed, Session, Source,
@@ -47,13 +48,15 @@ fn a_trace_gives_each_step_with_its_rule() {
     assert_eq!(end.unwrap().outcome.to_string(), "3");
 }
 
-/// Has the hook of `session` give a limit from its call with this number on.
-fn stop_at(session: &mut Session, call: u32) {
-    let calls = Cell::new(0);
+/// Gives `session` a hook that stops a question once the count that it returns has run down.
+fn countdown(session: &mut Session) -> Rc<Cell<u32>> {
+    let left = Rc::new(Cell::new(u32::MAX));
+    let seen = left.clone();
     session.stop_when(move || {
-        calls.set(calls.get() + 1);
-        (calls.get() >= call).then(|| Reached::new("time is up", Bound::Time))
+        seen.set(seen.get().saturating_sub(1));
+        (seen.get() == 0).then(|| Reached::new("time is up", Bound::Time))
     });
+    left
 }
 
 #[test]
@@ -64,10 +67,11 @@ fn the_hook_ends_an_endless_run_with_its_own_limit() {
     ] {
         let mut session = Session::load(language).unwrap();
         (session.budget.fuel, session.budget.nodes) = (Some(u64::MAX), u64::MAX);
+        let left = countdown(&mut session);
+        let started = session.start(&program(&session, endless), &Launch::default()).unwrap();
+        let trace = started.trace(&TraceOptions::default()).unwrap();
         for way in ["run", "derive", "trace"] {
-            stop_at(&mut session, 20);
-            let started = session.start(&program(&session, endless), &Launch::default()).unwrap();
-            let trace = started.trace(&TraceOptions::default()).unwrap();
+            left.set(2);
             let outcome = match way {
                 "run" => started.run(&mut Sealed).0,
                 "derive" => started.derive(&mut Sealed).1,
@@ -82,9 +86,9 @@ fn the_hook_ends_an_endless_run_with_its_own_limit() {
 #[test]
 fn a_check_that_the_hook_stops_is_a_limit_and_not_ill_typed() {
     let mut pcf = Session::load("pcf").unwrap();
-    let long = program(&pcf, &vec!["1"; 50_000].join(" + "));
+    let long = program(&pcf, &vec!["1"; 150_000].join(" + "));
     assert!(pcf.check(&long).is_ok());
-    stop_at(&mut pcf, 1);
+    countdown(&mut pcf).set(1);
     let Err(Error::Limit(reached)) = pcf.check(&long) else { panic!("it was not stopped") };
     assert_eq!(reached.to_string(), "time is up; --max-seconds raises it");
 }

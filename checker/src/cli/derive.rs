@@ -8,6 +8,7 @@ use serde_json::json;
 use super::args::{Common, DeriveArgs, Format, Layout};
 use super::check::warn;
 use super::console::Console;
+use super::limits::require_in_time;
 use super::output::Output;
 use super::status::Status;
 
@@ -16,6 +17,7 @@ pub fn command(args: &DeriveArgs, flags: &Common, out: &mut Output) -> Result<St
     let (session, source) = flags.open(&args.input)?;
     let mut console = Console::new(None, &session.budget, args.launch.allow_files);
     let derived = session.derive_source(&source, &args.into(), &mut console)?;
+    derived.outcome.iter().try_for_each(require_in_time)?;
     for (program, ty) in &derived.typed {
         warn(&session, program, ty, out)?;
     }

@@ -5,6 +5,7 @@ use ponens_analysis::render::typeset::{Handout, Medium};
 
 use super::args::{Command, Common, Format};
 use super::console::Console;
+use super::limits::require_in_time;
 use super::output::Output;
 use super::status::Status;
 use crate::assets;
@@ -38,6 +39,7 @@ pub fn command(command: &Command, flags: &Common, out: &mut Output) -> Result<St
             return Err(Error::Usage(message.to_owned()));
         }
     };
+    outcome.iter().try_for_each(require_in_time)?;
     let text = match flags.format {
         Format::Latex => handout.latex(flags.standalone),
         Format::Typst => handout.typst(flags.standalone),

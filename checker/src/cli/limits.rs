@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::time::Duration;
 
-use ponens_analysis::{Bound, Budget, Reached};
+use ponens_analysis::{Bound, Budget, Error, Outcome, Reached};
 use ponens_semantics::limit::Limit;
 
 use super::args::Common;
@@ -19,6 +19,17 @@ static OUT_OF_TIME: OnceLock<Reached> = OnceLock::new();
 /// The hook that the engines poll: the limit on time, once the watch has seen it pass.
 pub fn out_of_time() -> Option<Reached> {
     OUT_OF_TIME.get().cloned()
+}
+
+/// Fails if a run ran out of time. The command then ends as it would had the watch ended it, with no
+/// partial answer, since how far it got depends on the machine.
+pub fn require_in_time(outcome: &Outcome) -> Result<(), Error> {
+    match outcome {
+        Outcome::Limit(reached) if reached.bound == Some(Bound::Time) => {
+            Err(Error::Limit(reached.clone()))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn bytes(mib: u64) -> u64 {

@@ -30,8 +30,8 @@ use std::io::Write;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
-use ponens_analysis::Error;
 use ponens_analysis::render::json;
+use ponens_analysis::{Bound, Error};
 use serde_json::{Value, json};
 
 use args::{Cli, Command, Common, Format};
@@ -80,13 +80,8 @@ fn finish(cli: &Cli) -> Status {
     let flags = &cli.common;
     let (as_json, style) = (flags.format == Format::Json, flags.style());
     let shape = empty_result(&cli.command);
-    let mut watched = shape.clone();
-    // A run that is stopped from outside has not said how many steps it took.
-    if let (Command::Run(_), Some(shape)) = (&cli.command, &mut watched) {
-        shape["steps"] = Value::Null;
-    }
-    let timed = shape.is_some();
-    flags.watch(timed, move |reached| {
+    let watched = shape.clone();
+    flags.watch(shape.is_some(), move |reached| {
         // The lock is kept to the end, so that nothing else is written after this.
         let (error, mut stdout) = (Error::Limit(reached), std::io::stdout().lock());
         if output::has_answered() {
@@ -127,6 +122,13 @@ fn empty_result(command: &Command) -> Option<Value> {
 
 fn failure_json(shape: Option<Value>, error: &Error) -> Value {
     let mut value = shape.unwrap_or_else(|| json!({}));
+    // A run that time or memory stopped has no count of steps.
+    if let Error::Limit(reached) = error
+        && matches!(reached.bound, Some(Bound::Time | Bound::Memory))
+        && value.get("steps").is_some_and(Value::is_number)
+    {
+        value["steps"] = Value::Null;
+    }
     let mut all: Vec<Value> = error.diagnostics().iter().map(json::diagnostic).collect();
     all.iter_mut().for_each(|own| own["kind"] = error.kind().into());
     let named = matches!(error, Error::Limit(_) | Error::IllTyped(_));

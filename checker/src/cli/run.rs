@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::args::{Common, Format, RunArgs};
 use super::check::warn;
 use super::console::Console;
+use super::limits::require_in_time;
 use super::output::Output;
 use super::status::Status;
 
@@ -24,6 +25,7 @@ pub fn command(args: &RunArgs, flags: &Common, out: &mut Output) -> Result<Statu
     }
     let (outcome, steps) = started.run(&mut console);
     let (announced, output) = (console.announced, console.finish()?);
+    require_in_time(&outcome)?;
     out.unlimit();
     match &outcome {
         _ if as_json => {

@@ -6,6 +6,7 @@ use ponens_semantics::print::Shape;
 
 use super::args::{Common, Format, TraceArgs};
 use super::console::Console;
+use super::limits::require_in_time;
 use super::output::Output;
 use super::status::Status;
 
@@ -24,6 +25,7 @@ pub fn command(args: &TraceArgs, flags: &Common, out: &mut Output) -> Result<Sta
     let mut console = Console::new(None, &session.budget, args.launch.allow_files);
     if flags.format == Format::Json {
         let (trace, outcome) = json::trace(&trace, &mut console)?;
+        require_in_time(&outcome)?;
         let derivation = json::forest(&forest, Default::default())?;
         out.json_text(format!("{{\"derivation\":{derivation},\n\"trace\":{trace}}}"))?;
         return Ok(out.conclude(&outcome));

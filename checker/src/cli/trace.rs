@@ -5,6 +5,7 @@ use ponens_analysis::render::{json, text};
 
 use super::args::{Common, Format, TraceArgs};
 use super::console::Console;
+use super::limits::require_in_time;
 use super::output::Output;
 use super::status::Status;
 
@@ -16,6 +17,7 @@ pub fn command(args: &TraceArgs, flags: &Common, out: &mut Output) -> Result<Sta
     let mut console = Console::new(None, &session.budget, args.launch.allow_files);
     let outcome = if flags.format == Format::Json {
         let (steps, outcome) = json::trace(&trace, &mut console)?;
+        require_in_time(&outcome)?;
         out.json(&steps).map(|()| outcome)?
     } else {
         text::trace(&trace, &mut console, out)?

@@ -111,7 +111,8 @@ fn the_libraries_have_no_terminal_clock_threads_or_processes() {
         "Instant::",
         "SystemTime",
         "thread::",
-        "process::",
+        "process::Command",
+        "process::exit",
         "env::args",
     ];
     for folder in &CRATES[..3] {

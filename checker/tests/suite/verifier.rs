@@ -121,8 +121,10 @@ fn every_example_is_verified_and_no_forgery_of_it() {
     assert!(typed >= 20 && evaluated >= 20, "{typed} typed and {evaluated} evaluated");
 }
 
+/// Verifies a folder of `checker/tests/cases` or a public suite.
 fn folder_is_verified(language: &str, folder: &str, suffix: &str, every: usize) {
-    let Some(folder) = shared(folder) else { return };
+    let own = folder.starts_with("cases/").then(|| root().join("checker/tests").join(folder));
+    let Some(folder) = own.or_else(|| shared(folder)) else { return };
     let session = session(language);
     // All of a large suite is verified where there is time for it.
     let every = if std::env::var_os("PONENS_THOROUGH").is_some() { 1 } else { every };

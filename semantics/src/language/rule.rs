@@ -96,6 +96,22 @@ pub enum Comparison {
     NotIn,
 }
 
+impl Comparison {
+    /// Its symbol, with a space on each side.
+    pub(crate) fn spaced(self) -> &'static str {
+        match self {
+            Comparison::Equal => " = ",
+            Comparison::Differ => " ≠ ",
+            Comparison::Less => " < ",
+            Comparison::AtMost => " ≤ ",
+            Comparison::Greater => " > ",
+            Comparison::AtLeast => " ≥ ",
+            Comparison::In => " ∈ ",
+            Comparison::NotIn => " ∉ ",
+        }
+    }
+}
+
 /// How often something repeats.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Iteration {

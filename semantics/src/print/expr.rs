@@ -6,8 +6,8 @@ use super::phrase::Writer;
 use super::template::{Filling, Slot, applied, fill, template_of, write_piece};
 use super::{Class, Phrase, Printer};
 use crate::language::{
-    Callee, Change, Comparison, Expr, ExprKind, Iteration, JudgmentKind, Parameter, Piece,
-    PremiseKind, Selector, SeqItem, SortId, Statement,
+    Callee, Change, Expr, ExprKind, Iteration, JudgmentKind, Parameter, Piece, PremiseKind,
+    Selector, SeqItem, SortId, Statement,
 };
 use crate::primitives;
 use crate::term::{Symbol, Term, deep};
@@ -81,16 +81,7 @@ impl Exprs<'_, '_> {
             PremiseKind::Holds(statement) => return self.statement(statement),
             PremiseKind::Compare(comparison, left, right) => {
                 self.expr(&mut out, left, Slot::OPEN);
-                out.text(match comparison {
-                    Comparison::Equal => " = ",
-                    Comparison::Differ => " ≠ ",
-                    Comparison::Less => " < ",
-                    Comparison::AtMost => " ≤ ",
-                    Comparison::Greater => " > ",
-                    Comparison::AtLeast => " ≥ ",
-                    Comparison::In => " ∈ ",
-                    Comparison::NotIn => " ∉ ",
-                });
+                out.text(comparison.spaced());
                 self.expr(&mut out, right, Slot::OPEN);
             }
             PremiseKind::Is { subject, sort, negated } => {

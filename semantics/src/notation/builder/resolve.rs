@@ -5,9 +5,7 @@ use std::sync::Arc;
 use super::declare::{RESERVED, parameter, sort_id};
 use super::draft::{self, Caller, Draft, Form, Formula, Metavariable};
 use super::listing::Listing;
-use crate::language::{
-    Comparison, JudgmentId, Literal, Piece, Premise, PremiseKind, Rule, Statement,
-};
+use crate::language::{JudgmentId, Literal, Piece, Premise, PremiseKind, Rule, Statement};
 use crate::notation::assemble::Assembly;
 use crate::notation::export::quoted;
 use crate::notation::fault::{Fault, Parsed};
@@ -118,7 +116,7 @@ impl Lister<'_> {
             }
             Formula::Compare(comparison, [left, right]) => {
                 let left = self.tree(left, caller)?;
-                self.listing.write(spell(comparison));
+                self.listing.write(comparison.spaced());
                 let right = self.tree(right, caller)?;
                 Ok(self.resolver.compare(comparison, &left, &right)?.it)
             }
@@ -259,18 +257,5 @@ impl Lister<'_> {
         }
         self.listing.write(if is_bare { "" } else { ")" });
         Ok(Node::Apply(Tree { node: Node::Word(name), place }.into(), trees))
-    }
-}
-
-fn spell(comparison: Comparison) -> &'static str {
-    match comparison {
-        Comparison::Equal => " = ",
-        Comparison::Differ => " ≠ ",
-        Comparison::Less => " < ",
-        Comparison::AtMost => " ≤ ",
-        Comparison::Greater => " > ",
-        Comparison::AtLeast => " ≥ ",
-        Comparison::In => " ∈ ",
-        Comparison::NotIn => " ∉ ",
     }
 }
