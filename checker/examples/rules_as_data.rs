@@ -190,7 +190,7 @@ mod tests {
         let built = language().unwrap();
         let loaded = load("stlc.rules", &ponens_rules::catalog::export(&built), &NoFiles, &[]);
         let [built, loaded] =
-            [built, loaded.unwrap()].map(|own| derive_and_trace(&own, PROGRAM).unwrap());
+            [built, loaded.unwrap()].map(|language| derive_and_trace(&language, PROGRAM).unwrap());
         assert_eq!(built, loaded);
     }
 }

@@ -48,7 +48,8 @@ impl<'p> Interpreter<'p> {
     /// An interpreter for the language of `plan`.
     pub fn new(plan: &'p Plan) -> Interpreter<'p> {
         let language = &plan.language;
-        let derived = language.judgments.iter().position(|own| own.kind == JudgmentKind::Derived);
+        let derived =
+            language.judgments.iter().position(|judgment| judgment.kind == JudgmentKind::Derived);
         let derived = derived.map(|index| RelationId(index as u32));
         let head = |clause: &ClauseId| match plan[*clause].inputs.first()? {
             Pattern::Node(head, _) => Some(*head),
@@ -65,7 +66,7 @@ impl<'p> Interpreter<'p> {
                     .args
                     .iter()
                     .flatten()
-                    .any(|arg| matches!(arg.kind, ExprKind::Node(own, _) if own == head))
+                    .any(|arg| matches!(arg.kind, ExprKind::Node(name, _) if name == head))
             })
         };
         let clauses = derived.map_or(&[][..], |relation| &plan[relation].clauses);
@@ -156,7 +157,7 @@ impl<'p> Interpreter<'p> {
 
     /// Types `program`; the one output is its type, which may hold unknowns.
     pub fn check(&mut self, program: &Term, record: Record) -> Result<Option<Solution>, Limit> {
-        self.check_by(program, |own, typing, inputs| own.derive(typing, inputs, record))
+        self.check_by(program, |this, typing, inputs| this.derive(typing, inputs, record))
     }
 
     /// Types `program`, choosing a type without unknowns.
@@ -165,9 +166,9 @@ impl<'p> Interpreter<'p> {
         program: &Term,
         record: Record,
     ) -> Result<Option<Solution>, Limit> {
-        self.check_by(program, |own, typing, inputs| match own.strategy(typing) {
-            Strategy::Search => own.solver.solve_ground(typing, inputs, record),
-            _ => own.derive(typing, inputs, record),
+        self.check_by(program, |this, typing, inputs| match this.strategy(typing) {
+            Strategy::Search => this.solver.solve_ground(typing, inputs, record),
+            _ => this.derive(typing, inputs, record),
         })
     }
 
@@ -241,17 +242,17 @@ impl<'p> Interpreter<'p> {
         used: &mut Vec<ClauseId>,
         nesting: u64,
     ) -> Result<Option<Term>, Limit> {
-        const MOST_NESTING: u64 = 1_000_000;
+        const MAX_NESTING: u64 = 1_000_000;
         let wanted =
-            |head| self.forms.iter().any(|own| own.0 == head && (forms == Forms::All || !own.1));
+            |head| self.forms.iter().any(|form| form.0 == head && (forms == Forms::All || !form.1));
         if let Some(derived) =
             self.derived.filter(|_| term.as_node().is_some_and(|(head, _)| wanted(head)))
             && let Some(solution) =
                 self.solver.solve(derived, std::slice::from_ref(term), Record::Clauses)?
             && let Some(expansion) = solution.outputs.first().filter(|new| *new != term)
         {
-            if nesting > MOST_NESTING {
-                return Err(Limit::Depth(MOST_NESTING));
+            if nesting > MAX_NESTING {
+                return Err(Limit::Depth(MAX_NESTING));
             }
             used.extend(solution.clauses);
             let expansion = term
@@ -264,9 +265,10 @@ impl<'p> Interpreter<'p> {
         }
         let mut limit = None;
         let changed = term.map_children(&|_| true, &mut |part| match limit {
-            None => {
-                self.expanded(part, forms, used, nesting).map_err(|own| limit = Some(own)).ok()?
-            }
+            None => self
+                .expanded(part, forms, used, nesting)
+                .map_err(|reached| limit = Some(reached))
+                .ok()?,
             Some(_) => None,
         });
         limit.map_or(Ok(changed), Err)

@@ -84,7 +84,7 @@ fn both_versions(erratum: &Erratum, width: usize) -> [String; 2] {
         lines.iter().map(|line| format!("{line}\n")).collect::<String>()
     };
     let touched = |name: &String| {
-        patch.drops.contains(name) || patch.rules.iter().any(|own| own.name == *name)
+        patch.drops.contains(name) || patch.rules.iter().any(|rule| rule.name == *name)
     };
     let gone = patch.drops.iter().map(|name| format!("(no rule {name})\n"));
     let added = patch.rules.iter().filter(|rule| language.rule(&rule.name).is_none());
@@ -132,7 +132,10 @@ fn show(erratum: &Erratum, width: usize) -> Result<Finished, Error> {
             shown.repaired.trim_end()
         );
         text.extend(
-            shown.as_printed.iter().map(|own| format!("{}: {}\n", headings[0], own.trim_end())),
+            shown
+                .as_printed
+                .iter()
+                .map(|result| format!("{}: {}\n", headings[0], result.trim_end())),
         );
         text.extend(shown.counterexample.iter().map(|found| format!("\n{}", found.fault())));
     }

@@ -50,9 +50,9 @@ impl Folder<'_> {
         }
         let case_of = |path: &Path| {
             let case: u64 = path.file_stem()?.to_str()?.strip_prefix("case-")?.parse().ok()?;
-            let own =
+            let in_shard =
                 case > 0 && case % settings.shard.of == settings.shard.index % settings.shard.of;
-            (own && self.file(case) == path && settings.cases.is_none_or(|last| case <= last))
+            (in_shard && self.file(case) == path && settings.cases.is_none_or(|last| case <= last))
                 .then_some(case)
         };
         let entries = self.path.read_dir().map_err(|error| files::unreadable(self.path, &error))?;

@@ -130,7 +130,7 @@ fn failure_json(shape: Option<Value>, error: &Error) -> Value {
         value["steps"] = Value::Null;
     }
     let mut all: Vec<Value> = error.diagnostics().iter().map(json::diagnostic).collect();
-    all.iter_mut().for_each(|own| own["kind"] = error.kind().into());
+    all.iter_mut().for_each(|entry| entry["kind"] = error.kind().into());
     let named = matches!(error, Error::Limit(_) | Error::IllTyped(_));
     value["outcome"] = if named { error.kind() } else { "error" }.into();
     value["error"] = all.first().cloned().into();

@@ -14,9 +14,9 @@ use super::question::{Kind, Question, problem};
 use crate::files::reason;
 
 /// The most children at once.
-const MOST_CHILDREN: usize = 4;
+const MAX_CHILDREN: usize = 4;
 /// The largest answer, in MiB.
-const MOST_OUTPUT: u64 = 32;
+const MAX_OUTPUT: u64 = 32;
 /// A test stops after so many cases or seconds, whichever comes first.
 const TEST_CASES: u32 = 10_000;
 const TEST_SECONDS: u64 = 8;
@@ -52,7 +52,7 @@ impl Children {
     pub fn ask(&self, question: &Question, body: &[u8]) -> Response {
         let deadline = Instant::now() + self.patience;
         let running = self.running.lock().unwrap_or_else(PoisonError::into_inner);
-        let waited = self.ended.wait_timeout_while(running, self.patience, |n| *n >= MOST_CHILDREN);
+        let waited = self.ended.wait_timeout_while(running, self.patience, |n| *n >= MAX_CHILDREN);
         match waited.unwrap_or_else(PoisonError::into_inner) {
             (_, wait) if wait.timed_out() => {
                 return Response::refusal("503 Service Unavailable", "The server is busy.");
@@ -95,7 +95,7 @@ impl Children {
         }
         command.args(["--format=json", "--max-nodes=20000"]);
         command
-            .args([format!("--max-memory={}", self.memory), format!("--max-output={MOST_OUTPUT}")]);
+            .args([format!("--max-memory={}", self.memory), format!("--max-output={MAX_OUTPUT}")]);
         if question.ask == Kind::Test {
             command.arg("--").args(question.languages());
         }
@@ -115,7 +115,7 @@ fn run(mut command: Command, input: &[u8], deadline: Instant) -> std::io::Result
         scope.spawn(move || {
             let mut output = Vec::new();
             let read =
-                stdout.map(|stdout| stdout.take((MOST_OUTPUT + 1) << 20).read_to_end(&mut output));
+                stdout.map(|stdout| stdout.take((MAX_OUTPUT + 1) << 20).read_to_end(&mut output));
             sender.send(read.transpose().map(|_| output))
         });
         let output = receiver.recv_timeout(deadline.saturating_duration_since(Instant::now()));

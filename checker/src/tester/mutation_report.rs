@@ -102,13 +102,13 @@ impl MutationReport {
         self.untried = self.untried.saturating_add(other.untried);
         self.interrupted |= other.interrupted;
         self.seconds += other.seconds;
-        for (own, more) in [
+        for (fates, more) in [
             (&mut self.survivors, other.survivors),
             (&mut self.caught_by_examples, other.caught_by_examples),
             (&mut self.kills, other.kills),
         ] {
-            own.extend(more);
-            own.sort_by_key(|fate| fate.number);
+            fates.extend(more);
+            fates.sort_by_key(|fate| fate.number);
         }
         self.recount();
         Ok(())

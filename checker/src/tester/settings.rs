@@ -67,14 +67,14 @@ impl Settings {
 }
 
 impl Supervisor for Settings {
-    /// If the system gives no threads, `own` does all the work.
-    fn in_parallel(&self, most: usize, other: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
+    /// If the system gives no threads, `here` does all the work.
+    fn in_parallel(&self, most: usize, other: &(dyn Fn() + Sync), here: &mut dyn FnMut()) {
         let more = self.jobs.saturating_sub(1).min(most);
         let pool = (more > 0).then(|| rayon::ThreadPoolBuilder::new().num_threads(more).build());
-        let Some(Ok(pool)) = pool else { return own() };
+        let Some(Ok(pool)) = pool else { return here() };
         pool.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, _| other());
-            own();
+            here();
         });
     }
 

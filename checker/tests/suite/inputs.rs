@@ -76,6 +76,8 @@ fn each_limit_ends_with_status_three_and_names_its_flag() {
         let ran = with_file("a.pcf", program, &[args, &["--format", "json"]].concat());
         assert!(ran.status == 3 && ran.stderr.contains(&format!("{flag} raises it")), "{ran:?}");
         assert_eq!(ran.json()["outcome"], "limit");
+        let is_uncounted = ran.json().get("steps").is_some_and(|steps| steps.is_null());
+        assert_eq!(is_uncounted, matches!(flag, "--max-seconds" | "--max-memory"), "{ran:?}");
     }
     let ran = with_file("a.pcf", " ".repeat(2 << 20) + "1", &["run", "--max-input", "1"]);
     assert!(ran.status == 3 && ran.stderr.contains("--max-input raises it"), "{ran:?}");

@@ -11,7 +11,7 @@ use crate::plan::{GoalKind, Item, Pattern, Slot};
 use crate::term::{Symbol, Term, View};
 
 /// Past so many questions about what can step, any other is answered with [`Possible::Perhaps`].
-const MOST_QUESTIONS: usize = 500;
+const MAX_QUESTIONS: usize = 500;
 
 /// Whether something can happen. `min` is "and", and `max` is "or".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -45,7 +45,7 @@ impl Case {
     const START: Case = Case { possible: Possible::Yes, slots: Vec::new() };
 
     fn form_of(&self, slot: Slot) -> Option<&Form> {
-        self.slots.iter().find(|own| own.0 == slot).map(|own| &own.1)
+        self.slots.iter().find(|entry| entry.0 == slot).map(|entry| &entry.1)
     }
 
     fn uncertain(self) -> Case {
@@ -65,8 +65,8 @@ pub(super) fn overlap(grammar: &Grammar, modes: &[(Key, &[Rule])]) -> Possible {
     let (mut analysis, mut worst) = (Analysis { grammar, modes, asked: Vec::new() }, Possible::No);
     for (_, rules) in modes {
         let forms: Vec<_> =
-            rules.iter().map(|own| analysis.forms(&own.inputs, &Case::START)).collect();
-        for (index, rule) in rules.iter().enumerate().filter(|(_, own)| own.descent.is_some()) {
+            rules.iter().map(|rule| analysis.forms(&rule.inputs, &Case::START)).collect();
+        for (index, rule) in rules.iter().enumerate().filter(|(_, rule)| rule.descent.is_some()) {
             worst = worst.max(analysis.has_several_places(rule));
             for other in (0..rules.len()).filter(|other| *other != index) {
                 let mut applies = |rule, forms: &[Form]| {
@@ -124,11 +124,11 @@ impl Analysis<'_> {
     /// The forms of the arguments, for each way in which a term of `form` can have `head`.
     fn arguments(&self, form: &Form, head: Symbol) -> Vec<Vec<Form>> {
         match form {
-            Form::Node(own, args) if *own == head => vec![args.clone()],
+            Form::Node(name, args) if *name == head => vec![args.clone()],
             Form::Sort(sort) if *self.grammar.shape(*sort) == Shape::Any => {
                 let declared =
-                    self.grammar.constructor(head).map_or(&[][..], |own| &own.parameters);
-                vec![declared.iter().map(|own| Form::Sort(own.sort)).collect()]
+                    self.grammar.constructor(head).map_or(&[][..], |declared| &declared.parameters);
+                vec![declared.iter().map(|parameter| Form::Sort(parameter.sort)).collect()]
             }
             Form::Sort(sort) => {
                 let uses = self.grammar.uses_of(head, *sort).into_iter();
@@ -171,10 +171,12 @@ impl Analysis<'_> {
                 let Item::One(one) = item else { return cases };
                 let elements = self.elements(form);
                 let each = |case: Case| {
-                    elements.iter().flat_map(move |own| self.matches(one, own, case.clone()))
+                    elements
+                        .iter()
+                        .flat_map(move |element| self.matches(one, element, case.clone()))
                 };
                 let cases: Vec<Case> = cases.into_iter().flat_map(each).collect();
-                if cases.len() > MOST_QUESTIONS { vec![Case::START.uncertain()] } else { cases }
+                if cases.len() > MAX_QUESTIONS { vec![Case::START.uncertain()] } else { cases }
             }),
         }
     }
@@ -182,7 +184,7 @@ impl Analysis<'_> {
     /// A form that holds every term of `form` which is of `sort`; `None` if there is no such term.
     fn narrowed(&self, form: &Form, sort: SortId) -> Option<Form> {
         match form {
-            Form::Sort(own) if !self.grammar.within(*own, sort) => Some(Form::Sort(sort)),
+            Form::Sort(known) if !self.grammar.within(*known, sort) => Some(Form::Sort(sort)),
             Form::Node(head, args) if sort != SortId::ANY => {
                 let mut ways = self.grammar.uses_of(*head, sort).into_iter().filter_map(|sorts| {
                     args.iter().zip(sorts).map(|(arg, sort)| self.narrowed(arg, *sort)).collect()
@@ -216,11 +218,11 @@ impl Analysis<'_> {
         let question = (descent.target, self.forms(&descent.inputs, case));
         if self.asked.contains(&question) {
             return Possible::No;
-        } else if self.asked.len() >= MOST_QUESTIONS {
+        } else if self.asked.len() >= MAX_QUESTIONS {
             return Possible::Perhaps;
         }
         self.asked.push(question.clone());
-        let rules = self.modes.iter().filter(|own| own.0 == question.0).flat_map(|own| own.1);
+        let rules = self.modes.iter().filter(|mode| mode.0 == question.0).flat_map(|mode| mode.1);
         let mut best = Possible::No;
         for rule in rules {
             best = best.max(self.applies(rule, &question.1));
@@ -246,7 +248,7 @@ impl Analysis<'_> {
                 }
             });
         }
-        let below = rule.descent.iter().flat_map(|own| &own.inputs);
+        let below = rule.descent.iter().flat_map(|descent| &descent.inputs);
         let mut is_unique = |items: &Vec<Item>| {
             let [Item::Many(left), hole @ Item::One(_), Item::Many(right)] = &items[..] else {
                 return false;
@@ -273,9 +275,9 @@ impl Analysis<'_> {
 fn condition(goal: &GoalKind, case: &Case) -> Possible {
     match goal {
         GoalKind::Differ { value, pattern: Pattern::Node(head, args) }
-            if let Some(Form::Node(own, _)) =
+            if let Some(Form::Node(name, _)) =
                 any_slot(value).and_then(|slot| case.form_of(slot))
-                && own == head
+                && name == head
                 && args.iter().all(|arg| *arg == Pattern::Any) =>
         {
             Possible::No

@@ -51,8 +51,8 @@ impl Solver<'_> {
 impl Scope<'_> {
     /// The metavariable in `slot`, unless that is a temporary.
     pub fn metavariable(self, slot: Slot) -> Option<Metavariable> {
-        let own = &self.clause.slots[slot];
-        Some(Metavariable { name: own.name?, sort: own.sort })
+        let info = &self.clause.slots[slot];
+        Some(Metavariable { name: info.name?, sort: info.sort })
     }
 }
 
@@ -63,7 +63,7 @@ impl Store<'_> {
         let mut holds = self.matches(pattern, term, scope);
         pattern.walk(&mut |part| {
             if let (true, &Pattern::Slot(slot, check)) = (holds, part)
-                && let Some(sort) = check.or(scope.metavariable(slot).map(|own| own.sort))
+                && let Some(sort) = check.or(scope.metavariable(slot).map(|declared| declared.sort))
                 && let Some(value) = self.slots[scope.base + slot].clone()
             {
                 holds = value.has_hole() || self.constrain(&value, sort);
@@ -102,10 +102,11 @@ impl Store<'_> {
         match (pattern.unfolded(), term.view()) {
             (Pattern::Slot(slot, check), _) => {
                 let earlier = self.slots[scope.base + slot].as_ref();
-                misfit.earlier = earlier.map(|own| self.resolve(own)).filter(|own| *own != term);
+                misfit.earlier =
+                    earlier.map(|held| self.resolve(held)).filter(|held| *held != term);
                 misfit.slot = Some((slot, check.unwrap_or(scope.clause.slots[slot].sort)));
             }
-            (Pattern::Node(head, args), View::Node(own, terms)) if head == own => {
+            (Pattern::Node(head, args), View::Node(name, terms)) if head == name => {
                 fit.agreeing += 1;
                 for (index, (arg, term)) in args.iter().zip(terms).enumerate() {
                     self.probe(arg, term, scope, &below(index), fit);

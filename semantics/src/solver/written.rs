@@ -60,7 +60,8 @@ impl Checking {
     /// The written premises to try for a goal, last first. Of equal ones the first stands for all.
     fn partners(&self) -> Vec<Option<usize>> {
         let mut seen = FxHashSet::default();
-        let distinct = self.unused().into_iter().filter(|own| seen.insert(&self.claims[*own]));
+        let distinct =
+            self.unused().into_iter().filter(|premise| seen.insert(&self.claims[*premise]));
         let most = if self.pairing == Pairing::InOrder { 1 } else { usize::MAX };
         let mut partners: Vec<_> = distinct.take(most).map(Some).collect();
         partners.extend((self.pairing == Pairing::Lacking).then_some(None));
@@ -128,11 +129,11 @@ impl Solver<'_> {
         };
         let mut flow = search.enter(clause, by_mode(conclusion), end);
         while search.run(flow.take())? {
-            if search.checking.as_mut().is_some_and(|own| own.accepts()) {
+            if search.checking.as_mut().is_some_and(|hook| hook.accepts()) {
                 return Ok(None);
             }
         }
-        Ok(search.checking.map(|own| own.furthest))
+        Ok(search.checking.map(|hook| hook.furthest))
     }
 }
 
@@ -156,9 +157,9 @@ impl Search<'_> {
         (relation, inputs, outputs): (RelationId, Vec<Term>, Vec<Term>),
         end: Next,
     ) -> Option<Next> {
-        let own = &self.plan[clause];
-        (own.relation == relation).then_some(())?;
-        self.store.slots.resize(own.slots.len(), None);
+        let entered = &self.plan[clause];
+        (entered.relation == relation).then_some(())?;
+        self.store.slots.resize(entered.slots.len(), None);
         let work = Work::Call { relation, inputs: Terms::new(), outputs: Terms::new(), node: None };
         self.frames.push(Frame {
             clause,
@@ -176,9 +177,9 @@ impl Search<'_> {
             budget: Budget::default(),
             failures: 0,
         });
-        self.take((0, None), &own.inputs, &inputs, Origin::Conclusion).then_some(())?;
+        self.take((0, None), &entered.inputs, &inputs, Origin::Conclusion).then_some(())?;
         self.note(Event::Advanced);
-        self.take((0, None), &own.outputs, &outputs, Origin::Conclusion).then_some(())?;
+        self.take((0, None), &entered.outputs, &outputs, Origin::Conclusion).then_some(())?;
         Some(Next::Goal { frame: 0, goal: 0 })
     }
 
@@ -195,14 +196,14 @@ impl Search<'_> {
     pub(super) fn written_goal(&mut self, frame: usize, goal: usize) -> Option<Flow> {
         self.frames[frame].written.then_some(())?;
         let (scope, here) = (self.scope(frame), Caller::Goal { frame, goal });
-        let own = &scope.clause.body[goal];
+        let current = &scope.clause.body[goal];
         self.note(Event::Advanced);
-        self.object(Objection::Condition, Some(own.place));
-        let work = match &own.kind {
+        self.object(Objection::Condition, Some(current.place));
+        let work = match &current.kind {
             GoalKind::Call { relation, .. } if self.plan.shown_judgment(*relation).is_some() => {
                 let untried = self.checking.as_ref()?.partners();
                 if untried.is_empty() {
-                    self.object(Objection::Missing, Some(own.place));
+                    self.object(Objection::Missing, Some(current.place));
                 }
                 return Some(Ok(self.pair(frame, goal, untried)));
             }
@@ -269,16 +270,16 @@ impl Search<'_> {
         if !untried.is_empty() {
             self.push_choice(Options::Premises { frame, goal, untried });
         }
-        let (own, next) =
+        let (current, next) =
             (&self.scope(frame).clause.body[goal], Next::Goal { frame, goal: goal + 1 });
         let Some(premise) = partner else {
-            self.note(Event::Lacked(own.place));
+            self.note(Event::Lacked(current.place));
             return Some(next);
         };
-        let GoalKind::Call { relation, inputs, outputs } = &own.kind else { return None };
+        let GoalKind::Call { relation, inputs, outputs } = &current.kind else { return None };
         let (written, given, results) = &self.checking.as_ref()?.claims[premise];
         if written != relation {
-            self.object(Objection::Foreign(premise), Some(own.place));
+            self.object(Objection::Foreign(premise), Some(current.place));
             return None;
         }
         let (patterns, terms) = ([&inputs[..], outputs].concat(), [&given[..], results].concat());
@@ -293,7 +294,7 @@ impl Search<'_> {
         let (grammar, sort) = (self.store.tables.grammar, self.store.entry(unknown).sort);
         let claims = &self.checking.as_ref()?.claims;
         let mut parts: Vec<Term> =
-            claims.iter().flat_map(|own| own.1.iter().chain(&own.2)).cloned().collect();
+            claims.iter().flat_map(|claim| claim.1.iter().chain(&claim.2)).cloned().collect();
         let (mut seen, mut terms) = (FxHashSet::default(), Vec::new());
         while let Some(part) = parts.pop() {
             part.any_child(|child| {
@@ -334,7 +335,7 @@ impl Search<'_> {
     }
 
     fn reject(&mut self, at: At, patterns: &[Pattern], terms: &[Term], origin: Origin) {
-        if !self.checking.as_ref().is_some_and(|own| own.would_keep()) {
+        if !self.checking.as_ref().is_some_and(|hook| hook.would_keep()) {
             return;
         }
         let scope = self.scope(at.0);
@@ -360,8 +361,7 @@ impl Search<'_> {
         let clause = self.scope(frame).clause;
         let mentions = |pattern: &Pattern| {
             let mut found = false;
-            pattern
-                .walk(&mut |part| found |= matches!(part, Pattern::Slot(own, _) if *own == slot));
+            pattern.walk(&mut |part| found |= matches!(part, Pattern::Slot(at, _) if *at == slot));
             found
         };
         let is_input = clause.inputs.iter().any(mentions);
@@ -372,10 +372,11 @@ impl Search<'_> {
             _ if is_input => return Some(Origin::Rule(clause.body.last()?.place)),
             _ => {}
         }
-        let first =
-            clause.body[..goal?].iter().position(|own| own.kind.patterns().any(mentions))?;
+        let first = clause.body[..goal?]
+            .iter()
+            .position(|earlier| earlier.kind.patterns().any(mentions))?;
         let paired = self.checking.as_ref()?.log.iter().rev().find_map(|event| match *event {
-            Event::Paired { frame: own, goal, premise } if (own, goal) == (frame, first) => {
+            Event::Paired { frame: within, goal, premise } if (within, goal) == (frame, first) => {
                 Some(Origin::Premise(premise))
             }
             _ => None,

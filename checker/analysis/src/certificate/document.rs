@@ -79,9 +79,13 @@ impl Document {
             return Err(malformed("it is nested too deeply to be a derivation".to_owned()));
         }
         let document =
-            Document::deserialize(&mut reader).and_then(|own| reader.end().map(|()| own));
+            Document::deserialize(&mut reader).and_then(|read| reader.end().map(|()| read));
         let document = document.map_err(|why| malformed(format!("not a derivation: {why}")))?;
-        match document.certificate.as_ref().map(|own| (document.version, own.version)) {
+        match document
+            .certificate
+            .as_ref()
+            .map(|certificate| (document.version, certificate.version))
+        {
             Some((1, Certificate::VERSION)) => Ok(document),
             Some(_) => {
                 Err(malformed("it is of a version that this ponens does not read".to_owned()))
@@ -105,11 +109,12 @@ impl Document {
                 self.language, plan.language.name
             )));
         }
-        let (derivation, roots) = match self.certificate.as_ref().map(|own| own.read(plan)) {
-            Some(Ok(read)) => read,
-            Some(Err(why)) => return Ok(Verified::Wrong(why)),
-            None => return Ok(Verified::Wrong("it has no certificate".to_owned())),
-        };
+        let (derivation, roots) =
+            match self.certificate.as_ref().map(|certificate| certificate.read(plan)) {
+                Some(Ok(read)) => read,
+                Some(Err(why)) => return Ok(Verified::Wrong(why)),
+                None => return Ok(Verified::Wrong("it has no certificate".to_owned())),
+            };
         if let Err(fault) = verify_all(plan, &derivation.nodes, &roots) {
             let rule = derivation.nodes.get(fault.node).and_then(|node| plan.rule_of(node.clause));
             let rule = rule.map_or(String::new(), |rule| format!(", a use of {}", rule.name));

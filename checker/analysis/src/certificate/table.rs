@@ -178,7 +178,10 @@ impl Certificate {
                 let rule = plan.rule_of(node.clause).map_or("", |rule| &rule.name);
                 nodes.push(Use {
                     rule: rule.to_owned(),
-                    clause: clauses[rule].iter().position(|own| *own == node.clause).unwrap_or(0),
+                    clause: clauses[rule]
+                        .iter()
+                        .position(|clause| *clause == node.clause)
+                        .unwrap_or(0),
                     bindings: table.all(&node.bindings),
                     inputs: table.all(&node.inputs),
                     outputs: table.all(&node.outputs),
@@ -199,18 +202,18 @@ impl Certificate {
             );
         }
         let clauses = clauses_by_rule(plan);
-        let node = |(index, own): (usize, &Use)| {
-            let clause = clauses.get(own.rule.as_str()).and_then(|all| all.get(own.clause));
-            let missing = || format!("{} has no rule {}", plan.language.name, own.rule);
+        let node = |(index, stored): (usize, &Use)| {
+            let clause = clauses.get(stored.rule.as_str()).and_then(|all| all.get(stored.clause));
+            let missing = || format!("{} has no rule {}", plan.language.name, stored.rule);
             let all = |indices: &[usize]| {
                 select(&terms, indices).ok_or_else(|| format!("node {index} names a missing term"))
             };
             Ok(Node {
                 clause: *clause.ok_or_else(missing)?,
-                bindings: all(&own.bindings)?,
-                inputs: all(&own.inputs)?,
-                outputs: all(&own.outputs)?,
-                premises: own.premises.clone(),
+                bindings: all(&stored.bindings)?,
+                inputs: all(&stored.inputs)?,
+                outputs: all(&stored.outputs)?,
+                premises: stored.premises.clone(),
             })
         };
         let nodes = self.nodes.iter().enumerate().map(node).collect::<Result<_, String>>()?;

@@ -52,8 +52,8 @@ impl Error {
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         match self {
             Error::Usage(message) | Error::Io(message) => vec![Diagnostic::error(message)],
-            Error::Syntax(own) | Error::Unsupported(own) | Error::IllTyped(own) => {
-                vec![(**own).clone()]
+            Error::Syntax(why) | Error::Unsupported(why) | Error::IllTyped(why) => {
+                vec![(**why).clone()]
             }
             Error::Rules(mistakes) => mistakes.iter().map(Diagnostic::from).collect(),
             Error::Limit(reached) => vec![Diagnostic::error(reached.to_string())],

@@ -113,7 +113,7 @@ pub(crate) fn account<'p>(plan: &'p Plan, printer: &Printer, failure: &Failure) 
     let premise = attempt.and_then(|attempt| plan[attempt.clause].body.get(attempt.goal)?.premise);
     // What waited to the end is at fault where it was put off, not where the search gave up on it.
     let waited = matches!(failure.cause, Cause::Undecided { .. })
-        || attempt.is_some_and(|own| own.goal >= plan[own.clause].body.len());
+        || attempt.is_some_and(|attempt| attempt.goal >= plan[attempt.clause].body.len());
     let put_off = failure.put_off_at.iter().filter(|_| waited);
     let mut facts = Vec::new();
     if let (Some(attempt), Some(premise)) = (attempt, premise.and_then(|at| rule?.premises.get(at)))
@@ -133,7 +133,7 @@ pub(crate) fn account<'p>(plan: &'p Plan, printer: &Printer, failure: &Failure) 
         |words: &str, phrase: Phrase| printer.text(words).then(Phrase::spaces(1)).then(phrase);
     let within = &failure.path[at.map_or(0, |at| at + 1)..];
     let mut calls: Vec<_> =
-        within.iter().map(|own| (plan[own.clause].relation, &own.inputs)).collect();
+        within.iter().map(|attempt| (plan[attempt.clause].relation, &attempt.inputs)).collect();
     if let Cause::NoRule { relation, inputs } = &failure.cause {
         calls.push((*relation, inputs));
     }
@@ -232,10 +232,10 @@ pub(crate) fn account<'p>(plan: &'p Plan, printer: &Printer, failure: &Failure) 
 /// What the parts of `terms` cover that have another place than `whole`.
 fn covered(whole: Span, terms: &[Term]) -> Option<Span> {
     fn widen(whole: Span, term: &Term, cover: &mut Option<Span>) -> bool {
-        match term.span().filter(|own| *own != whole) {
-            Some(own) => {
-                let Span { start, end } = cover.unwrap_or(own);
-                *cover = Some(Span { start: start.min(own.start), end: end.max(own.end) });
+        match term.span().filter(|span| *span != whole) {
+            Some(span) => {
+                let Span { start, end } = cover.unwrap_or(span);
+                *cover = Some(Span { start: start.min(span.start), end: end.max(span.end) });
             }
             None => _ = term.any_child(|part| widen(whole, part, cover)),
         }
@@ -249,9 +249,9 @@ fn covered(whole: Span, terms: &[Term]) -> Option<Span> {
 /// Each part of a derived form's expansion is placed at the whole form. One that holds only some of the
 /// phrases that were written, such as one branch of an `if`, is better shown at those.
 fn narrowed<'t>(span: Span, about: &[Term], outward: impl Iterator<Item = &'t [Term]>) -> Span {
-    let own = covered(span, about);
+    let inner = covered(span, about);
     let mut around = outward.filter_map(|outer| covered(span, outer));
-    own.filter(|own| around.any(|outer| outer != *own)).unwrap_or(span)
+    inner.filter(|inner| around.any(|outer| outer != *inner)).unwrap_or(span)
 }
 
 impl Account<'_> {

@@ -29,7 +29,8 @@ impl Focus {
     fn within(mut self, interpreter: &mut Interpreter, split: RelationId) -> Option<Focus> {
         let plan = interpreter.solver.plan();
         let sort = plan.language.grammar.canonical(plan[split].inputs[0]);
-        let at = self.inputs.iter().rposition(|own| plan.language.grammar.contains(sort, own))?;
+        let at =
+            self.inputs.iter().rposition(|input| plan.language.grammar.contains(sort, input))?;
         self.inputs[at] = furthest(interpreter, split, &self.inputs, at)?;
         Some(Focus { filler: Some(at), ..self })
     }
@@ -43,7 +44,7 @@ fn first_split(plan: &Plan, clause: ClauseId) -> Option<RelationId> {
 fn usual_context(plan: &Plan, relation: RelationId) -> Option<RelationId> {
     let clauses = &plan[relation].clauses;
     let splits: Vec<_> = clauses.iter().filter_map(|clause| first_split(plan, *clause)).collect();
-    let uses = |split: &RelationId| splits.iter().filter(|own| *own == split).count();
+    let uses = |split: &RelationId| splits.iter().filter(|used| *used == split).count();
     splits.iter().copied().find(|split| 2 * uses(split) > clauses.len())
 }
 
@@ -63,8 +64,8 @@ fn passed_over(language: &Language) -> Vec<SortId> {
     for rule in &language.rules {
         if language[rule.conclusion.judgment].kind == JudgmentKind::Context {
             rule.walk(&mut |expr| {
-                if let ExprKind::Metavariable(own) = expr.kind {
-                    sorts.push(own.sort);
+                if let ExprKind::Metavariable(metavariable) = expr.kind {
+                    sorts.push(metavariable.sort);
                 }
             });
         }
@@ -115,9 +116,9 @@ pub(super) fn focus(interpreter: &mut Interpreter, whole: Focus, failures: &[Fai
         return whole;
     };
     let mut attempts =
-        deepest.path.iter().rev().filter(|own| is_judgment(plan[own.clause].relation));
+        deepest.path.iter().rev().filter(|attempt| is_judgment(plan[attempt.clause].relation));
     let Some(attempt) = attempts.next() else { return whole };
-    let own = Focus::new(plan[attempt.clause].relation, &attempt.inputs);
+    let innermost = Focus::new(plan[attempt.clause].relation, &attempt.inputs);
     for attempt in [attempt].into_iter().chain(attempts.next()) {
         let split = first_split(plan, attempt.clause);
         let inner = plan
@@ -138,8 +139,8 @@ pub(super) fn focus(interpreter: &mut Interpreter, whole: Focus, failures: &[Fai
         Cause::NoRule { relation, inputs } if is_judgment(*relation) => {
             let steps = Some(*relation) == plan.language.soundness.step.map(RelationId::from);
             let is_final = steps && matches!(interpreter.outcome(inputs), Ok(Some(_)));
-            if is_final { own } else { Focus::new(*relation, inputs) }
+            if is_final { innermost } else { Focus::new(*relation, inputs) }
         }
-        _ => own,
+        _ => innermost,
     }
 }

@@ -11,7 +11,7 @@ use crate::error::{Diagnostic, Explanation};
 use crate::session::Session;
 
 /// So many of the rules in use are named, innermost first.
-const MOST_WITHIN: usize = 6;
+const MAX_WITHIN: usize = 6;
 
 /// The report on a program of `file` whose typing ended in `failures`, furthest first.
 pub(crate) fn ill_typed(
@@ -35,8 +35,8 @@ pub(crate) fn ill_typed(
         visible.skip(1).filter_map(|attempt| Some(&*plan.rule_of(attempt.clause)?.name)).collect();
     within.dedup();
     if !within.is_empty() {
-        let rest = if within.len() > MOST_WITHIN { ", …" } else { "" };
-        let names = format!("{}{rest}", within[..within.len().min(MOST_WITHIN)].join(", "));
+        let rest = if within.len() > MAX_WITHIN { ", …" } else { "" };
+        let names = format!("{}{rest}", within[..within.len().min(MAX_WITHIN)].join(", "));
         lines.extend(page.hanging(Phrase::of(Class::Frame, "within    "), &printer.text(&names)));
     }
     // A context of more than a few lines would bury the message.

@@ -32,7 +32,7 @@ fn premise_failure(interpreter: &mut Interpreter, focus: &Focus, rule: &Rule) ->
             // A failure to match at some other hole of the context is about some other redex.
             let elsewhere = matches!(&failure.cause,
                 Cause::Mismatch { premise: Some((split, _)), .. } if focus.named == Some(*split));
-            first.is_some_and(|own| own.name == rule.name) && !elsewhere
+            first.is_some_and(|tried| tried.name == rule.name) && !elsewhere
         })
     })
 }

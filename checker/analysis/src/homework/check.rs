@@ -32,12 +32,12 @@ pub(super) fn implied(
     language: &Language,
     judgment: JudgmentId,
     index: usize,
-    own: &dyn Fn(usize) -> Option<Term>,
+    term_at: &dyn Fn(usize) -> Option<Term>,
     (below, before): (Option<&Claim>, Option<&Claim>),
 ) -> Option<Term> {
     let declared = &language[judgment];
     if declared.outputs[index] {
-        return own(declared.threads.iter().find(|pair| pair.1 == index)?.0);
+        return term_at(declared.threads.iter().find(|pair| pair.1 == index)?.0);
     }
     let position = &declared.positions[index];
     let inherited = below.and_then(|below| {
@@ -120,7 +120,9 @@ impl<'p> Checker<'p> {
             match self.read_as(judgment, sheet, span) {
                 Ok(written) => readings.push((judgment, written)),
                 Err(error)
-                    if furthest.as_ref().is_some_and(|own| own.span.start >= error.span.start) => {}
+                    if furthest
+                        .as_ref()
+                        .is_some_and(|known| known.span.start >= error.span.start) => {}
                 Err(error) => furthest = Some(error),
             }
         }
@@ -154,10 +156,10 @@ impl<'p> Checker<'p> {
         }
         for ((step, claim), clauses) in sheet.steps.iter().zip(&claims).zip(&rules) {
             let premises: Option<Vec<&Claim>> =
-                step.premises.iter().map(|&own| claims[own].as_ref()).collect();
+                step.premises.iter().map(|&at| claims[at].as_ref()).collect();
             if let (Some(claim), Some(premises), Some(clauses)) = (claim, premises, clauses) {
                 let lines: Vec<usize> =
-                    step.premises.iter().map(|&own| sheet.steps[own].line).collect();
+                    step.premises.iter().map(|&at| sheet.steps[at].line).collect();
                 match self.step(clauses, claim, &premises, &lines) {
                     Ok(None) => report.correct_steps += 1,
                     Ok(Some(Complaint { kind, message, premises })) => {
@@ -199,8 +201,8 @@ impl<'p> Checker<'p> {
         let find = |name: &str| {
             let bare = name.trim_matches(['"', '(', ')', '[', ']']);
             let exact =
-                names().find(|own| *own == name).or_else(|| names().find(|own| *own == bare));
-            exact.or_else(|| names().find(|own| own.eq_ignore_ascii_case(bare))).ok_or(())
+                names().find(|rule| *rule == name).or_else(|| names().find(|rule| *rule == bare));
+            exact.or_else(|| names().find(|rule| rule.eq_ignore_ascii_case(bare))).ok_or(())
         };
         let Ok(name) = read_forgiving(&mut written.to_owned(), find, |()| Some(Span::default()))
         else {
@@ -209,10 +211,10 @@ impl<'p> Checker<'p> {
                 format!("{} has no rule {written}{}", plan.language.name, hint.unwrap_or_default());
             return Err(fault(step, span, FaultKind::WrongRule, message));
         };
-        let all = self.judgments().into_iter().flat_map(|own| &plan[RelationId::from(own)].clauses);
+        let all = self.judgments().into_iter().flat_map(|id| &plan[RelationId::from(id)].clauses);
         let clauses: Vec<ClauseId> = all
             .copied()
-            .filter(|&own| plan.rule_of(own).is_some_and(|rule| rule.name == name))
+            .filter(|&clause| plan.rule_of(clause).is_some_and(|rule| rule.name == name))
             .collect();
         if clauses.is_empty() {
             let message =

@@ -28,10 +28,10 @@ pub(super) struct Wording<'a> {
 fn find_premise(premises: &[Premise], place: Place) -> Option<&Premise> {
     use ponens_semantics::language::PremiseKind::{Iterated, Optional};
     let holds = |premise: &&Premise| {
-        let own = premise.place;
-        own.file == place.file
-            && own.span.start <= place.span.start
-            && place.span.end <= own.span.end
+        let outer = premise.place;
+        outer.file == place.file
+            && outer.span.start <= place.span.start
+            && place.span.end <= outer.span.end
     };
     let outer = premises.iter().find(holds)?;
     match &outer.kind {

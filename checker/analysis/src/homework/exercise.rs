@@ -190,12 +190,13 @@ impl Exercise<'_> {
                     Some(parent) => (Some(&self.lines[parent].claim), None),
                     None => (None, self.roots().next_back().map(|root| &root.claim)),
                 };
-                let own = |index: usize| Some(positions[index].clone());
+                let term_at = |index: usize| Some(positions[index].clone());
                 let says_all = |form: &Form| {
                     let shown = form.holes();
                     (0..positions.len()).all(|index| {
                         shown.contains(&index)
-                            || implied(language, judgment, index, &own, around) == own(index)
+                            || implied(language, judgment, index, &term_at, around)
+                                == term_at(index)
                     })
                 };
                 let form = declared.forms.iter().rposition(says_all);
@@ -228,7 +229,7 @@ impl Exercise<'_> {
             (form.printed, form.ascii) = (form.written.clone(), None);
         }
         let printers = [&*self.plan.language, &unabridged]
-            .map(|own| Printer::new(own).ascii(ascii).most(usize::MAX));
+            .map(|language| Printer::new(language).ascii(ascii).most(usize::MAX));
         let printer =
             |form: Option<usize>| (&printers[usize::from(form.is_none())], form.unwrap_or(0));
         let print = |Line { claim: Claim { judgment, positions, .. }, form, .. }: &Line,

@@ -193,10 +193,10 @@ impl Region {
     fn swap(self, language: &Language, rule: &Rule, pair: [Metavariable; 2]) -> (Rule, usize) {
         let (mut changed, mut seen) = (rule.clone(), [false; 2]);
         self.visit(language, &mut changed, &mut |whole| {
-            if let ExprKind::Metavariable(own) = &mut whole.kind
-                && let Some(which) = pair.iter().position(|one| one.name == own.name)
+            if let ExprKind::Metavariable(found) = &mut whole.kind
+                && let Some(which) = pair.iter().position(|one| one.name == found.name)
             {
-                (*own, seen[which]) = (pair[1 - which], true);
+                (*found, seen[which]) = (pair[1 - which], true);
             }
         });
         (changed, seen.into_iter().filter(|seen| *seen).count())
@@ -220,7 +220,8 @@ fn swaps(language: &Language, rule: &Rule) -> Vec<(String, Rule)> {
     let all: Vec<(Metavariable, usize)> = found.into_values().collect();
     let mut changes = Vec::new();
     for (at, (a, dimension)) in all.iter().enumerate() {
-        let alike = all[at + 1..].iter().filter(|(b, own)| b.sort == a.sort && own == dimension);
+        let alike =
+            all[at + 1..].iter().filter(|(b, theirs)| b.sort == a.sort && theirs == dimension);
         for (b, _) in alike {
             let swap = |region: Region| region.swap(language, rule, [*a, *b]);
             let mut add = |changed, place: &str| {

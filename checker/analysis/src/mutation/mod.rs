@@ -95,15 +95,17 @@ impl Mutations {
 fn trials(subject: &Subject, plans: &Plans, selection: &Selection) -> Result<Vec<Trial>, Error> {
     let language = &subject.language;
     let names = || language.rules.iter().map(|rule| rule.name.as_str());
-    if let Some(pattern) = selection.only.iter().find(|own| !names().any(|name| matches(own, name)))
+    if let Some(pattern) =
+        selection.only.iter().find(|given| !names().any(|name| matches(given, name)))
     {
         return Err(Error::Usage(no_such_rule(language, pattern)));
     }
     let mut trials = Vec::new();
     for rule in mutable(&plans.forwards) {
         if selection.admits(subject, &language.rules[rule]) {
-            let wanted =
-                |own: &Mutant| selection.kind.is_empty() || selection.kind.contains(&own.kind);
+            let wanted = |mutant: &Mutant| {
+                selection.kind.is_empty() || selection.kind.contains(&mutant.kind)
+            };
             let all = mutants(language, &language.rules[rule]).into_iter().filter(wanted);
             trials.extend(all.map(|mutant| Trial { mutant, rule, state: State::Untried }));
         }
@@ -125,9 +127,9 @@ pub fn mutate(
     let mut unchanged = Tester::new(subject, &plans, options);
     let reasons = Reasons::read(selection.reasons.as_ref())?;
     let all = trials(subject, &plans, selection)?.into_iter().enumerate();
-    let own = all.skip(options.shard.index as usize - 1).step_by(options.shard.of as usize);
+    let share = all.skip(options.shard.index as usize - 1).step_by(options.shard.of as usize);
     let trials: Vec<(usize, Mutex<Trial>)> =
-        own.map(|(at, trial)| (at + 1, trial.into())).collect();
+        share.map(|(at, trial)| (at + 1, trial.into())).collect();
     let examples = Examples::gather(&mut unchanged, &selection.examples)?;
     let (clock, last) = (Stopwatch::start(supervisor), options.cases.unwrap_or(u64::MAX));
     let (cases, users) = (1..=FIRST_ROUND.min(last), BTreeMap::new());

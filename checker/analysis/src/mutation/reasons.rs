@@ -63,7 +63,8 @@ impl Reasons {
         difference: Option<Difference>,
     ) -> Option<String> {
         let name = format!("{}: {}", mutant.original.name, mutant.change);
-        let serves = |own: &String| *own == language.name || language.ancestors.contains(own);
+        let serves =
+            |listed: &String| *listed == language.name || language.ancestors.contains(listed);
         let listed = self.reasons.iter().find(|reason| {
             (reason.languages.is_empty() || reason.languages.iter().any(serves))
                 && reason.mutants.iter().any(|pattern| matches(pattern, &name))

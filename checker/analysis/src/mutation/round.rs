@@ -58,7 +58,7 @@ impl Round<'_> {
     /// Gives each index below `count` to one of the threads, with its tester of the unchanged rules.
     pub fn share(
         &self,
-        own: &mut Tester<'_>,
+        unchanged: &mut Tester<'_>,
         count: usize,
         task: impl Fn(&mut Tester<'_>, usize) + Sync,
     ) {
@@ -74,13 +74,15 @@ impl Round<'_> {
                 work(&mut Tester::new(self.subject, &plans, self.options));
             }
         };
-        self.clock.supervisor.in_parallel(count.saturating_sub(1), &helper, &mut || work(own));
+        self.clock
+            .supervisor
+            .in_parallel(count.saturating_sub(1), &helper, &mut || work(unchanged));
     }
 
     /// Runs the round's cases under the unchanged rules, which must pass them.
-    pub fn survey(&mut self, own: &mut Tester<'_>) -> Result<(), Error> {
+    pub fn survey(&mut self, unchanged: &mut Tester<'_>) -> Result<(), Error> {
         let (users, failed) = (Mutex::new(BTreeMap::<_, Vec<_>>::new()), Mutex::new(Vec::new()));
-        self.share(own, self.cases.clone().count(), |tester, index| {
+        self.share(unchanged, self.cases.clone().count(), |tester, index| {
             let (case, mut tally) = (self.cases.start() + index as u64, Tally::default());
             if tester.case(case, &mut tally).is_some() {
                 lock(&failed).push(case);

@@ -46,7 +46,7 @@ fn rows(reports: &[(String, Report)]) -> Result<Vec<u8>, csv::Error> {
         let first = report
             .faults
             .first()
-            .map(|own| [own.line.to_string(), word(own.kind), inert(&own.message)]);
+            .map(|fault| [fault.line.to_string(), word(fault.kind), inert(&fault.message)]);
         let cells = [inert(file), word(report.verdict())].into_iter().chain(counts);
         writer.write_record(cells.chain(first.unwrap_or_default()))?;
     }

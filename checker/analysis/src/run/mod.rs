@@ -109,8 +109,8 @@ impl Started<'_> {
         let describe = |result: &Term| {
             let (program, ty) = (&self.program.term, self.ty.as_ref());
             let ending = Ending { program, ty, outcome: &outcome, state };
-            let own = session.frontend.describe_ending(&printer, &ending);
-            own.unwrap_or_else(|| printer.term(result).to_string())
+            let described = session.frontend.describe_ending(&printer, &ending);
+            described.unwrap_or_else(|| printer.term(result).to_string())
         };
         match outcome.as_node().map(|(name, args)| (name.as_str(), args)) {
             Some(("value", [value])) => Outcome::Value(describe(value)),

@@ -156,12 +156,12 @@ fn replace(scene: &Scene<'_>, at: usize) -> Vec<Term> {
         return Vec::new();
     }
     let mut seen = BTreeSet::new();
-    let own = (scene.sites.iter().enumerate())
+    let present = (scene.sites.iter().enumerate())
         .filter(|(index, other)| other.end - index <= 4 && scene.fits(other, site))
         .map(|(_, other)| &other.term)
         .filter(|term| seen.insert(*term))
         .take(10);
-    let small = scene.stock(site.sort).iter().chain(own);
+    let small = scene.stock(site.sort).iter().chain(present);
     small.map(|new| scene.sites.replace(at, new.clone())).collect()
 }
 
@@ -185,7 +185,8 @@ fn inline(scene: &Scene<'_>, at: usize) -> Vec<Term> {
     // A binder's argument is beside it, as in `let`, or beside its parent, as in a redex.
     for holder in std::iter::once(at).chain(scene.sites.children(at)) {
         let Some((name, args)) = scene.sites[holder].term.as_node() else { continue };
-        for binder in scene.grammar.constructor(name).iter().flat_map(|own| &own.binders) {
+        for binder in scene.grammar.constructor(name).iter().flat_map(|declared| &declared.binders)
+        {
             let Some(variable) = args[binder.names].as_name() else { continue };
             let space = scene.grammar.canonical(child_sort(
                 scene.grammar,

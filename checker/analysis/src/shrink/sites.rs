@@ -117,9 +117,9 @@ fn with_children(term: &Term, parts: Vec<Term>) -> Term {
 /// The sort of the position of child `index` of `term`, which stands where `sort` is expected.
 pub(crate) fn child_sort(grammar: &Grammar, term: &Term, sort: SortId, index: usize) -> SortId {
     let declared = match (term.as_node(), grammar.shape(sort)) {
-        (Some((name, _)), _) => {
-            grammar.constructor(name).and_then(|own| Some(own.parameters.get(index)?.sort))
-        }
+        (Some((name, _)), _) => grammar
+            .constructor(name)
+            .and_then(|declared| Some(declared.parameters.get(index)?.sort)),
         (None, Shape::Seq { element, .. }) => Some(*element),
         (None, Shape::Map { value, .. }) => Some(*value),
         _ => None,

@@ -73,7 +73,9 @@ impl<'p> Engine<'p> {
         }
         // An expansion may have a more general type.
         let found = self.interpreter.check(&expanded, Record::Nothing)?;
-        Ok(found.is_some_and(|found| found.outputs.last().is_none_or(|own| generalises(own, ty))))
+        Ok(found.is_some_and(|found| {
+            found.outputs.last().is_none_or(|general| generalises(general, ty))
+        }))
     }
 
     pub fn start(&mut self, program: &Term) -> Result<Option<Vec<Term>>, Limit> {

@@ -41,9 +41,9 @@ impl Erratum {
     pub fn built_in() -> Result<Vec<Erratum>, Error> {
         let mut all: Vec<Erratum> = Vec::new();
         for name in catalog::names() {
-            let new = |own: &Erratum| {
-                let same = |old: &Erratum| old.patch.id == own.patch.id;
-                !own.patch.erratum && own.patch.language == name || !all.iter().any(same)
+            let new = |erratum: &Erratum| {
+                let same = |old: &Erratum| old.patch.id == erratum.patch.id;
+                !erratum.patch.erratum && erratum.patch.language == name || !all.iter().any(same)
             };
             let found: Vec<Erratum> = Erratum::of(&Subject::load(name)?).filter(new).collect();
             all.extend(found);
@@ -89,9 +89,9 @@ impl Erratum {
             _ => vec![self.subject.clone()],
         };
         let id = &self.patch.id;
-        let patch = |own: Subject| match as_printed && own.language.patch(id).is_some() {
-            true => own.as_printed(id),
-            false => Ok(own),
+        let patch = |subject: Subject| match as_printed && subject.language.patch(id).is_some() {
+            true => subject.as_printed(id),
+            false => Ok(subject),
         };
         subjects.into_iter().map(patch).collect()
     }
@@ -113,7 +113,7 @@ impl Erratum {
             printed.map_or((None, None), |(text, found)| (Some(text), found));
         let goes_wrong = match (self.breaks(), &as_printed) {
             (Some(property), _) => {
-                counterexample.as_ref().is_some_and(|own| own.property == property)
+                counterexample.as_ref().is_some_and(|found| found.property == property)
             }
             (None, Some(as_printed)) => *as_printed != repaired,
             (None, None) => true,

@@ -28,7 +28,7 @@ const WIDTH: usize = 96;
 const LAST_STATES: usize = 12;
 
 /// The lines of a typing derivation that are shown.
-const MOST_LINES: usize = 60;
+const MAX_LINES: usize = 60;
 
 /// Sets out one language's failures as the other commands do.
 struct Narrator<'t, 'p> {
@@ -57,10 +57,10 @@ impl Narrator<'_, '_> {
         let (frontend, language) = (self.session.frontend, self.session.language());
         let placed = frontend.read(language, &frontend.write(language, &typed.program)).ok();
         let program =
-            placed.as_ref().filter(|own| **own == typed.program).unwrap_or(&typed.program);
+            placed.as_ref().filter(|read| **read == typed.program).unwrap_or(&typed.program);
         let checked = self.session.interpreter().check_ground(program, Record::Tree);
         let derivation: Vec<_> =
-            checked.ok().flatten().and_then(|own| own.derivation).into_iter().collect();
+            checked.ok().flatten().and_then(|typing| typing.derivation).into_iter().collect();
         let mut lines = Vec::new();
         if let Ok(forest) = self.session.forest(&derivation, View::default()) {
             let Ok(()) = forest.lines(Shape::Fitting, &mut |line| {
@@ -69,8 +69,8 @@ impl Narrator<'_, '_> {
             });
         }
         match lines.len() {
-            0..=MOST_LINES => text(&lines),
-            _ => format!("{}… (`ponens derive` prints it all)\n", text(&lines[..MOST_LINES / 3])),
+            0..=MAX_LINES => text(&lines),
+            _ => format!("{}… (`ponens derive` prints it all)\n", text(&lines[..MAX_LINES / 3])),
         }
     }
 
@@ -85,9 +85,11 @@ impl Narrator<'_, '_> {
 
     /// The state after `step`, and what changed in its stores since `before`.
     fn change(&self, before: &Solution, step: &Solution) -> String {
-        let changes = (self.session.language().soundness.step.iter())
-            .flat_map(|own| self.printer.state_changes(*own, &before.outputs, &step.outputs));
-        let lines: Vec<Phrase> = changes.take(4).flat_map(|own| own.lines(WIDTH - 24)).collect();
+        let changes = (self.session.language().soundness.step.iter()).flat_map(|judgment| {
+            self.printer.state_changes(*judgment, &before.outputs, &step.outputs)
+        });
+        let lines: Vec<Phrase> =
+            changes.take(4).flat_map(|change| change.lines(WIDTH - 24)).collect();
         self.state(&step.outputs) + &indented(&text(&lines), 4)
     }
 
@@ -105,7 +107,7 @@ impl Narrator<'_, '_> {
         let rewrites = |clause: &&ClauseId| {
             let relation = &plan[plan[**clause].relation];
             self.engine.is_judgment(**clause)
-                && relation.outputs.last().is_some_and(|own| relation.inputs.contains(own))
+                && relation.outputs.last().is_some_and(|output| relation.inputs.contains(output))
         };
         let clause = step.clauses.iter().rfind(rewrites).or(step.clauses.first())?;
         Some(plan.rule_of(*clause)?.name.clone())

@@ -257,8 +257,8 @@ impl Report {
         Shard::join(&mut self.shards, &other.shards).or_else(refuse)?;
         self.tally.absorb(&other.tally);
         self.seconds += other.seconds;
-        for (own, more) in self.coverage.uses.values_mut().zip(other.coverage.uses.values()) {
-            *own = own.saturating_add(*more);
+        for (uses, more) in self.coverage.uses.values_mut().zip(other.coverage.uses.values()) {
+            *uses = uses.saturating_add(*more);
         }
         self.coverage.uncovered.retain(|rule| other.coverage.uncovered.contains(rule));
         let found = self.counterexample.take().into_iter().chain(other.counterexample);

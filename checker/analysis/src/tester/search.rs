@@ -50,7 +50,7 @@ impl<'p> Search<'p> {
     pub fn new(plan: &'p Plan, options: &Options) -> Search<'p> {
         let generator = Generator::new(plan);
         let (phrases, details) =
-            generator.choices().into_iter().partition(|own| own.grows && own.among > 3);
+            generator.choices().into_iter().partition(|choice| choice.grows && choice.among > 3);
         let Options { seed, size, .. } = *options;
         Search { plan, generator, seed, size, ramp: RAMP, phrases, details, stock: OnceCell::new() }
     }

@@ -141,7 +141,7 @@ impl<'p> Tester<'p> {
         };
         let fails = |tester: &mut Tester<'p>, program: &Term| {
             let run = tester.try_program(program).map(|(_, run)| run);
-            run.as_ref().and_then(Run::fault).is_some_and(|own| own.resembles(fault))
+            run.as_ref().and_then(Run::fault).is_some_and(|found| found.resembles(fault))
                 && starts(program)
         };
         // Where states are programs, the one before the fault is a counterexample too.
@@ -175,8 +175,10 @@ pub fn test(
 ) -> Result<Report, Error> {
     let mut properties = claimed(&subject.language);
     if let Some(name) = options.properties.iter().find(|name| !properties.contains(name)) {
-        let (own, claimed) = (&subject.name, listed(&properties));
-        return Err(Error::Usage(format!("{own} does not claim `{name}`; it claims {claimed}")));
+        let (language, claimed) = (&subject.name, listed(&properties));
+        return Err(Error::Usage(format!(
+            "{language} does not claim `{name}`; it claims {claimed}"
+        )));
     }
     properties.retain(|name| options.properties.is_empty() || options.properties.contains(name));
     let setup = Setup::new(&[subject], options, properties);

@@ -21,10 +21,10 @@ pub enum Progress {
 
 /// Runs a campaign. What it does changes how soon the campaign ends, and never what a case gives.
 pub trait Supervisor: Sync {
-    /// Calls `own` on this thread and, meanwhile, `other` on each of up to `most` more. It returns
+    /// Calls `here` on this thread and, meanwhile, `other` on each of up to `most` more. It returns
     /// once they all have.
-    fn in_parallel(&self, _most: usize, _other: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
-        own();
+    fn in_parallel(&self, _most: usize, _other: &(dyn Fn() + Sync), here: &mut dyn FnMut()) {
+        here();
     }
 
     /// The time since any fixed moment.

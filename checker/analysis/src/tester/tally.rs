@@ -55,7 +55,7 @@ pub struct Tally {
 
 impl Tally {
     pub(crate) fn absorb(&mut self, other: &Tally) {
-        let add = |own: &mut u64, more: u64| *own = own.saturating_add(more);
+        let add = |total: &mut u64, more: u64| *total = total.saturating_add(more);
         add(&mut self.cases, other.cases);
         add(&mut self.discarded, other.discarded);
         add(&mut self.barren, other.barren);
@@ -102,7 +102,7 @@ fn slot(counts: &mut Vec<u64>, index: usize) -> &mut u64 {
 
 fn add_each(counts: &mut Vec<u64>, more: &[u64]) {
     for (index, count) in more.iter().enumerate() {
-        let own = slot(counts, index);
-        *own = own.saturating_add(*count);
+        let total = slot(counts, index);
+        *total = total.saturating_add(*count);
     }
 }

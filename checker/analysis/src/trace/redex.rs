@@ -27,7 +27,8 @@ pub(super) fn innermost<'p>(
     let (mut node, mut above) = (&derivation.nodes[derivation.root], Vec::new());
     loop {
         let premises = node.premises.iter().map(|premise| &derivation.nodes[*premise]);
-        let steps: Vec<_> = premises.filter(|own| plan[own.clause].relation == relation).collect();
+        let steps: Vec<_> =
+            premises.filter(|premise| plan[premise.clause].relation == relation).collect();
         let [below] = steps[..] else { break };
         above.push(std::mem::replace(&mut node, below).clause);
     }

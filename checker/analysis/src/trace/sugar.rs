@@ -9,7 +9,7 @@ use ponens_semantics::language::{ExprKind, JudgmentKind, Language};
 use ponens_semantics::term::{Span, Symbol, Term, View, deep};
 
 /// So many parts of a state are looked at; the printer leaves out more than that anyway.
-const MOST_PARTS: usize = 4_000;
+const MAX_PARTS: usize = 4_000;
 
 /// The derived forms of one program.
 #[derive(Default)]
@@ -36,8 +36,8 @@ fn each_placed(term: &Term, visit: &mut impl FnMut(Span, &Term)) {
 impl Became {
     /// Whether `now` is `first`, but for names and for the phrases that were not made at `place`.
     fn fits(&mut self, place: Span, first: &Term, now: &Term) -> bool {
-        if let Some(own) = first.span().filter(|own| *own != place) {
-            return self.phrases.entry(own).or_insert_with(|| now.clone()) == now;
+        if let Some(written) = first.span().filter(|written| *written != place) {
+            return self.phrases.entry(written).or_insert_with(|| now.clone()) == now;
         }
         let mut both = |(first, now): (&Term, &Term)| deep(|| self.fits(place, first, now));
         match (first.view(), now.view()) {
@@ -57,9 +57,10 @@ impl Sugar {
     /// The forms of `program`, whose first state is `state`.
     pub fn of(language: &Language, program: &Term, state: &[Term]) -> Sugar {
         let derived = language.rules.iter().map(|rule| &rule.conclusion);
-        let derived = derived.filter(|own| language[own.judgment].kind == JudgmentKind::Derived);
+        let derived = derived
+            .filter(|conclusion| language[conclusion.judgment].kind == JudgmentKind::Derived);
         let heads: Vec<Symbol> = derived
-            .filter_map(|own| match own.args.first()?.as_ref()?.kind {
+            .filter_map(|conclusion| match conclusion.args.first()?.as_ref()?.kind {
                 ExprKind::Node(head, _) => Some(head),
                 _ => None,
             })
@@ -86,7 +87,7 @@ impl Sugar {
         if self.forms.is_empty() {
             return state.to_vec();
         }
-        let whole = self.along(&Term::seq(state.iter().cloned()), path, &mut MOST_PARTS.clone());
+        let whole = self.along(&Term::seq(state.iter().cloned()), path, &mut MAX_PARTS.clone());
         whole.as_seq().into_iter().flat_map(|parts| parts.iter().cloned()).collect()
     }
 

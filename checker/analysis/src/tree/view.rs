@@ -58,12 +58,12 @@ impl View {
 /// The side conditions of an inference.
 pub(crate) fn conditions(tree: &Tree, printer: &Printer, at: usize) -> Vec<String> {
     let condition =
-        |above| if let Above::Condition(own) = above { Some(own.to_string()) } else { None };
+        |above| if let Above::Condition(phrase) = above { Some(phrase.to_string()) } else { None };
     tree.above(printer, at).into_iter().filter_map(condition).collect()
 }
 
 /// The short names that `printer` has given out, each with its meaning.
 pub(crate) fn legend(printer: &Printer) -> serde_json::Map<String, serde_json::Value> {
     let definitions = printer.take_legend().into_iter();
-    definitions.map(|own| (own.name, json!(own.meaning.to_string()))).collect()
+    definitions.map(|short| (short.name, json!(short.meaning.to_string()))).collect()
 }

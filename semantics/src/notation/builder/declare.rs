@@ -51,7 +51,8 @@ pub(super) fn check_phrase(name: &str, place: Place) -> Parsed<()> {
 /// Checks that the notation reads `name` as one word when `next` follows it.
 fn check_word(name: Symbol, next: &str, place: Place) -> Parsed<()> {
     let tokens = lex(&format!("{name}{next}"), 0, 0, &mut Vec::new());
-    let is_word = tokens.first().is_some_and(|own| own.kind == Kind::Word && own.text == name);
+    let is_word =
+        tokens.first().is_some_and(|token| token.kind == Kind::Word && token.text == name);
     if is_word && name.as_str() != "_" && (next == "(" || !RESERVED.contains(&name.as_str())) {
         return Ok(());
     }
@@ -209,7 +210,7 @@ impl<'a> Declarer<'a> {
             }
             draft::Alternative::Narrowed(name, parameters) => {
                 let place = self.mention(id, *name, parameters, caller);
-                if self.draft.constructors.iter().all(|own| own.name != *name) {
+                if self.draft.constructors.iter().all(|known| known.name != *name) {
                     let message = format!("`{name}` is not a constructor of this language");
                     self.faults.push(Fault::new(place, message));
                 }
@@ -239,7 +240,8 @@ impl<'a> Declarer<'a> {
         parameters: &[Metavariable],
         caller: draft::Caller,
     ) -> Place {
-        let spellings: Vec<&str> = parameters.iter().map(|own| own.name.as_str()).collect();
+        let spellings: Vec<&str> =
+            parameters.iter().map(|parameter| parameter.name.as_str()).collect();
         // Without its `()`, a constant such as `int` would be read as the sort of that name.
         let place = self.listing.write_for(caller, &format!("{name}({})", spellings.join(", ")));
         self.syntax.mention(Mention {

@@ -113,8 +113,8 @@ impl<'b> Expression<'b> {
     #[track_caller]
     pub fn subscripts<const N: usize>(self, numbers: [u32; N]) -> [Expression<'b>; N] {
         let mut all = [self; N];
-        for (own, number) in all.iter_mut().zip(numbers) {
-            *own = self.suffixed(&format!("_{number}"));
+        for (subscripted, number) in all.iter_mut().zip(numbers) {
+            *subscripted = self.suffixed(&format!("_{number}"));
         }
         all
     }

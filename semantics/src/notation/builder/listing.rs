@@ -99,10 +99,11 @@ impl Listing {
             };
             let (item, Mistake { span, message, help, .. }) = (&self.items[index], mistake);
             let around = item.callers.iter();
-            let around = around.filter(|(own, _)| own.start <= span.start && span.end <= own.end);
-            let nearest = around.min_by_key(|(own, _)| own.range().len());
+            let around =
+                around.filter(|(part, _)| part.start <= span.start && span.end <= part.end);
+            let nearest = around.min_by_key(|(part, _)| part.range().len());
             let culprit = item.text.get(span.range()).unwrap_or_default();
-            mistake_at(nearest.map_or(item.caller, |own| own.1), culprit, message, help)
+            mistake_at(nearest.map_or(item.caller, |part| part.1), culprit, message, help)
         };
         mistakes.into_iter().map(relocate).collect()
     }

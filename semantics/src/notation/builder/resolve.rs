@@ -226,22 +226,22 @@ impl Lister<'_> {
     fn metavariable(&mut self, metavariable: Metavariable, user: Caller) -> Parsed<Node> {
         let Metavariable { name, sort } = metavariable;
         let (place, sorts) = (self.listing.write_for(user, name.as_str()), &self.resolver.sorts);
-        let rival = if sorts.grammar.constructor(name).is_some_and(|own| own.parameters.is_empty())
-        {
-            "a constant"
-        } else if sorts.of_word(name.as_str(), place) != Some(sort_id(sort)) {
-            "one of another sort"
-        } else {
-            return Ok(Node::Word(name));
-        };
+        let rival =
+            if sorts.grammar.constructor(name).is_some_and(|known| known.parameters.is_empty()) {
+                "a constant"
+            } else if sorts.of_word(name.as_str(), place) != Some(sort_id(sort)) {
+                "one of another sort"
+            } else {
+                return Ok(Node::Word(name));
+            };
         Err(Fault::new(place, format!("the metavariable `{name}` is spelt as {rival} is")))
     }
 
     fn apply(&mut self, name: Symbol, args: &[usize], caller: Caller) -> Parsed<Node> {
         let place = self.listing.write_for(caller, name.as_str());
         let Resolver { sorts, primitives, .. } = &*self.resolver;
-        let constructor = sorts.grammar.constructor(name).map(|own| own.parameters.len());
-        let primitive = primitives.get(name.as_str()).map(|own| own.parameters.len());
+        let constructor = sorts.grammar.constructor(name).map(|known| known.parameters.len());
+        let primitive = primitives.get(name.as_str()).map(|known| known.parameters.len());
         // The resolver checks this too, but at the whole expression, for which its user answers.
         if let Some(arity) = constructor.or(primitive).filter(|_| primitive != Some(args.len())) {
             check_arity(name, arity, args.len(), place)?;

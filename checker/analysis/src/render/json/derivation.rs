@@ -24,20 +24,20 @@ fn node_json(
     }
     let (rule, conclusion) =
         (json!(tree.rule_name(at)), json!(tree.conclusion(printer, at).to_string()));
-    let own = &tree.inferences[at];
+    let inference = &tree.inferences[at];
     // Writing to a string cannot fail.
     let _ = write!(json, "\n{{\"rule\":{rule},\"conclusion\":{conclusion}");
     let conditions = conditions(tree, printer, at);
     let extras = [
         ("conditions", (!conditions.is_empty()).then(|| json!(conditions))),
-        ("span", own.span.map(|span| json!([span.start, span.end]))),
-        ("folded", own.folded.then_some(json!(true))),
+        ("span", inference.span.map(|span| json!([span.start, span.end]))),
+        ("folded", inference.folded.then_some(json!(true))),
     ];
     for (name, value) in extras {
         json.extend(value.map(|value| format!(",\"{name}\":{value}")));
     }
     json.push_str(",\"premises\":[");
-    for (index, premise) in own.premises.iter().enumerate() {
+    for (index, premise) in inference.premises.iter().enumerate() {
         json.push_str(if index > 0 { "," } else { "" });
         deep(|| node_json(tree, printer, *premise, json, most))?;
     }

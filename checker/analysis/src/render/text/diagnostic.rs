@@ -12,7 +12,7 @@ use crate::session::Style;
 /// A source line is cut to about this many characters around the place meant.
 const LONGEST_LINE: usize = 160;
 /// A place of more lines than this is shown by its first.
-const MOST_LINES: usize = 4;
+const MAX_LINES: usize = 4;
 
 /// A diagnostic as lines of text, each ended.
 pub fn diagnostic(diagnostic: &Diagnostic, style: Style) -> String {
@@ -40,7 +40,7 @@ fn excerpt(diagnostic: &Diagnostic, file: &SourceFile, span: Span, style: Style)
     end = end.max(start);
     let line_end = |at: usize| text[at..].find('\n').map_or(text.len(), |length| at + length);
     let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
-    if text[start..end].lines().count() > MOST_LINES || end - start > MOST_LINES * LONGEST_LINE {
+    if text[start..end].lines().count() > MAX_LINES || end - start > MAX_LINES * LONGEST_LINE {
         end = text.floor_char_boundary(line_end(start).min(start + LONGEST_LINE));
     }
     let from = text.floor_char_boundary(line_start.max(start.saturating_sub(LONGEST_LINE / 2)));

@@ -55,12 +55,14 @@ pub fn sheet(sheet: &Sheet, sink: &mut dyn Sink) -> Result<(), Error> {
                 out.lines(&page.hanging(Phrase::of(Class::Frame, "judgment "), signature))?;
                 comment(out, &language[rule.conclusion.judgment].doc)?;
             }
-            let own = printed.inline.then_some(rule.conclusion.judgment);
-            if own.is_none() || std::mem::replace(&mut listing, own) != own || !rule.doc.is_empty()
+            let listed = printed.inline.then_some(rule.conclusion.judgment);
+            if listed.is_none()
+                || std::mem::replace(&mut listing, listed) != listed
+                || !rule.doc.is_empty()
             {
                 out.text("")?;
             }
-            listing = own;
+            listing = listed;
             comment(out, &rule.doc)?;
             if let Some(reason) = &rule.departs {
                 comment(out, &format!("Departs from the source: {reason}"))?;

@@ -10,9 +10,9 @@ use crate::session::Session;
 
 /// How much is drawn: the characters of an entry, the frames, and the entries of a map or
 /// of a record's field.
-const MOST_CHARACTERS: usize = 140;
-const MOST_FRAMES: usize = 12;
-const MOST_ENTRIES: usize = 12;
+const MAX_CHARACTERS: usize = 140;
+const MAX_FRAMES: usize = 12;
+const MAX_ENTRIES: usize = 12;
 
 pub(super) struct Artist<'s> {
     printer: Printer<'s>,
@@ -24,7 +24,7 @@ impl<'s> Artist<'s> {
     pub fn new(session: &'s Session, step: JudgmentId) -> Artist<'s> {
         let step = &session.language()[step];
         let (names, _) = step.separate(step.positions.iter().map(|part| part.spelling.as_str()));
-        Artist { printer: session.printer(MOST_CHARACTERS), names }
+        Artist { printer: session.printer(MAX_CHARACTERS), names }
     }
 
     fn grammar(&self) -> &Grammar {
@@ -46,9 +46,9 @@ impl<'s> Artist<'s> {
                 frames.extend(links.map(|(_, frame)| frame.clone()));
             }
         }
-        state.deeper = frames.len().saturating_sub(MOST_FRAMES);
+        state.deeper = frames.len().saturating_sub(MAX_FRAMES);
         state.stack =
-            frames.iter().take(MOST_FRAMES).map(|frame| Formula(printer.term(frame))).collect();
+            frames.iter().take(MAX_FRAMES).map(|frame| Formula(printer.term(frame))).collect();
     }
 
     /// The rest of a stack and its top frame, if `term` pairs one of its own sort with another.
@@ -70,7 +70,7 @@ impl<'s> Artist<'s> {
             self.entries("", part, &mut rows);
         } else {
             let (name, fields) = part.as_node()?;
-            let record = self.grammar().constructor(name).filter(|own| own.record)?;
+            let record = self.grammar().constructor(name).filter(|declared| declared.record)?;
             for (field, value) in record.parameters.iter().zip(fields) {
                 self.entries(field.spelling.as_str(), value, &mut rows);
             }
@@ -84,15 +84,15 @@ impl<'s> Artist<'s> {
             View::Seq(seq) => (0..).map(Term::int).zip(seq.iter()).collect(),
             _ => return rows.push((Formula::of(Class::Keyword, field), self.formula(value))),
         };
-        for (key, value) in entries.iter().take(MOST_ENTRIES) {
+        for (key, value) in entries.iter().take(MAX_ENTRIES) {
             let key = match self.formula(key) {
                 key if field.is_empty() => key,
                 key => Formula(self.printer.text(&format!("{field}[{}]", key.0))),
             };
             rows.push((key, self.formula(value)));
         }
-        if entries.len() > MOST_ENTRIES {
-            let more = format!("{} more", entries.len() - MOST_ENTRIES);
+        if entries.len() > MAX_ENTRIES {
+            let more = format!("{} more", entries.len() - MAX_ENTRIES);
             rows.push((Formula::of(Class::Elision, "…"), Formula::of(Class::Unknown, more)));
         }
     }

@@ -16,16 +16,16 @@ pub(super) fn place(span: Option<Span>) -> Place {
 pub(super) fn legend(printer: &Printer) -> Vec<(Formula, Formula)> {
     let definitions = printer.take_legend().into_iter();
     definitions
-        .map(|own| (Formula::of(Class::Abbreviation, own.name), Formula(own.meaning)))
+        .map(|short| (Formula::of(Class::Abbreviation, short.name), Formula(short.meaning)))
         .collect()
 }
 
 /// The document of a language's grammar and rules.
 pub fn sheet(sheet: sheet::Sheet) -> Sheet {
     let sheet::Sheet { grammar, rules, .. } = sheet;
-    let grammar = grammar.into_iter().map(|own| Production {
-        name: Formula(own.metavariables),
-        alternatives: own.alternatives.into_iter().map(Formula).collect(),
+    let grammar = grammar.into_iter().map(|sort| Production {
+        name: Formula(sort.metavariables),
+        alternatives: sort.alternatives.into_iter().map(Formula).collect(),
     });
     let mut sections: Vec<Section> = Vec::new();
     for sheet::Entry { rule, printed, .. } in rules {

@@ -193,7 +193,7 @@ fn accented(character: char) -> Option<String> {
         ("\\c", "çÇ", "cC"),
     ];
     LETTERS.iter().find_map(|(accent, accented, plain)| {
-        let letter = plain.chars().nth(accented.chars().position(|own| own == character)?)?;
+        let letter = plain.chars().nth(accented.chars().position(|c| c == character)?)?;
         Some(format!("{accent}{{{letter}}}"))
     })
 }

@@ -35,8 +35,8 @@ pub(super) fn set<M: Markup>(handout: &Handout, standalone: bool) -> String {
         out += &M::listing(&listing(program));
     }
     match (&handout.proof, &handout.trace) {
-        (Some(own), _) => proof::<M>(own, &mut out),
-        (_, Some(own)) => trace::<M>(own, &mut out),
+        (Some(shown), _) => proof::<M>(shown, &mut out),
+        (_, Some(shown)) => trace::<M>(shown, &mut out),
         _ => sheet::<M>(&handout.sheet, &mut out),
     }
     if standalone { M::document(&handout.title, &out) } else { out }
@@ -51,7 +51,7 @@ fn listing(program: &str) -> Vec<String> {
         let characters: Vec<char> = line.replace('\t', "    ").chars().collect();
         let mut rest = &characters[..];
         while rest.len() > LISTING {
-            let space = rest[..LISTING].iter().rposition(|own| *own == ' ');
+            let space = rest[..LISTING].iter().rposition(|c| *c == ' ');
             let (line, more) =
                 rest.split_at(space.filter(|at| *at > LISTING / 2).unwrap_or(LISTING));
             lines.push(String::from_iter(line));
@@ -90,16 +90,16 @@ fn entry<M: Markup>(label: Line, lines: &[Line], out: &mut String) {
 
 /// Adds `item` to the last of `lines` if it fits there, and else on lines of its own.
 fn flow(lines: &mut Vec<Line>, sign: Line, item: &Formula) {
-    let mut own = item.lines(BESIDE_MARGIN - 6);
-    own[0] = joined([sign, std::mem::take(&mut own[0])]);
+    let mut broken = item.lines(BESIDE_MARGIN - 6);
+    broken[0] = joined([sign, std::mem::take(&mut broken[0])]);
     match lines.last_mut() {
         Some(last)
-            if own.len() == 1
-                && width(std::slice::from_ref(last)) + width(&own) < BESIDE_MARGIN =>
+            if broken.len() == 1
+                && width(std::slice::from_ref(last)) + width(&broken) < BESIDE_MARGIN =>
         {
-            last.append(&mut own[0]);
+            last.append(&mut broken[0]);
         }
-        _ => lines.extend(own),
+        _ => lines.extend(broken),
     }
 }
 

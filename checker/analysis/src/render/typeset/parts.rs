@@ -79,7 +79,7 @@ fn measure(proof: &Proof) -> Vec<Fit> {
             fits[*premise].cut = fits[*premise].height > room;
         }
         let across = |fit: &Fit| if fit.cut { NAME } else { fit.width };
-        let mut above: usize = node.premises.iter().map(|own| across(&fits[*own]) + GAP).sum();
+        let mut above: usize = node.premises.iter().map(|at| across(&fits[*at]) + GAP).sum();
         whole.sort_by_key(|premise| fits[*premise].width);
         while above + label > WIDTH + GAP
             && let Some(widest) = whole.pop()
@@ -89,7 +89,7 @@ fn measure(proof: &Proof) -> Vec<Fit> {
         }
         let stacked = above + label > WIDTH + GAP;
         let heights =
-            node.premises.iter().map(|own| if fits[*own].cut { 1 } else { fits[*own].height });
+            node.premises.iter().map(|at| if fits[*at].cut { 1 } else { fits[*at].height });
         let over = if stacked { heights.sum() } else { heights.max().unwrap_or(0) };
         let width = (above.saturating_sub(GAP).max(width(&lines)) + label).min(WIDTH);
         fits[index] = Fit { width, height: over + lines.len(), cut: false, stacked };
@@ -106,12 +106,12 @@ fn figure(
     let node = &proof.nodes[index];
     let Some(rule) = node.rule.clone() else { return rows([conclusion(proof, index)], WIDTH) };
     let premises = if fits[index].stacked {
-        let item = |own: &usize| if fits[*own].cut { name(*own) } else { conclusion(proof, *own) };
+        let item = |at: &usize| if fits[*at].cut { name(*at) } else { conclusion(proof, *at) };
         vec![rows(node.premises.iter().map(item), WIDTH - label_width(proof, index))]
     } else {
-        let premise = |own: &usize| match fits[*own].cut {
-            true => rows([name(*own)], WIDTH),
-            false => figure(proof, fits, *own, name),
+        let premise = |at: &usize| match fits[*at].cut {
+            true => rows([name(*at)], WIDTH),
+            false => figure(proof, fits, *at, name),
         };
         node.premises.iter().map(premise).collect()
     };

@@ -75,19 +75,19 @@ impl Markup for Typst {
         format!("#ponens-row({}, {}, {kept})\n", content(label), content(line))
     }
 
-    fn tree(name: Option<&Line>, own: &Figure) -> String {
+    fn tree(name: Option<&Line>, tree: &Figure) -> String {
         let name = name.map_or("[]".to_owned(), |name| content(name) + " + \" =\" + h(0.6em)");
-        format!("#ponens-tree({name},\n  {})\n", figure(own))
+        format!("#ponens-tree({name},\n  {})\n", figure(tree))
     }
 
     fn rules(figures: &[Figure]) -> String {
-        let rules: String = figures.iter().map(|own| format!("  {},\n", figure(own))).collect();
+        let rules: String = figures.iter().map(|tree| format!("  {},\n", figure(tree))).collect();
         format!("#ponens-rules(\n{rules})\n")
     }
 }
 
-fn figure(own: &Figure) -> String {
-    match own {
+fn figure(drawn: &Figure) -> String {
+    match drawn {
         Figure::Rows(rows) => {
             let row =
                 |row: &Vec<Line>| row.iter().map(content).collect::<Vec<_>>().join(" + h(2em) + ");
