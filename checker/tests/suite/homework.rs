@@ -71,6 +71,21 @@ fn each_kind_of_wrong_step_is_explained() {
     }
 }
 
+/// The rule chooses a fresh name, so its result is compared only after all its goals have been met.
+#[test]
+fn a_wrong_result_is_explained_when_it_waits_for_the_step_to_choose_a_name() {
+    let session = compile("pfpl-structural");
+    let step = |ty| format!("ν {{}} {{new a ~ nat in 1}} ↦ ν {{a ↦ {ty}}} {{1}} by E-new");
+    let [right, wrong] =
+        ["nat", "unit"].map(|ty| check(&mut Checker::new(&session), &step(ty)).faults);
+    assert_eq!(right, []);
+    assert_eq!((wrong.len(), wrong[0].kind), (1, FaultKind::Mismatch));
+    assert!(
+        wrong[0].message.ends_with("is `{a ↦ nat}` here, but the conclusion has `{a ↦ unit}`"),
+        "{wrong:?}"
+    );
+}
+
 #[test]
 fn a_right_derivation_may_be_written_in_many_ways() {
     let session = compile("pcf");

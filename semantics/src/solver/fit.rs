@@ -7,7 +7,7 @@ use super::Solver;
 use super::patterns::Scope;
 use super::store::Store;
 use crate::language::{Metavariable, SortId};
-use crate::plan::{ClauseId, Item, Pattern, Slot};
+use crate::plan::{Clause, ClauseId, Item, Pattern, Slot};
 use crate::term::{Term, View};
 
 /// How well some terms match some patterns.
@@ -48,10 +48,10 @@ impl Solver<'_> {
     }
 }
 
-impl Scope<'_> {
+impl Clause {
     /// The metavariable in `slot`, unless that is a temporary.
-    pub fn metavariable(self, slot: Slot) -> Option<Metavariable> {
-        let info = &self.clause.slots[slot];
+    pub(super) fn metavariable(&self, slot: Slot) -> Option<Metavariable> {
+        let info = &self.slots[slot];
         Some(Metavariable { name: info.name?, sort: info.sort })
     }
 }
@@ -63,7 +63,8 @@ impl Store<'_> {
         let mut holds = self.matches(pattern, term, scope);
         pattern.walk(&mut |part| {
             if let (true, &Pattern::Slot(slot, check)) = (holds, part)
-                && let Some(sort) = check.or(scope.metavariable(slot).map(|declared| declared.sort))
+                && let Some(sort) =
+                    check.or(scope.clause.metavariable(slot).map(|declared| declared.sort))
                 && let Some(value) = self.slots[scope.base + slot].clone()
             {
                 holds = value.has_hole() || self.constrain(&value, sort);
@@ -128,6 +129,13 @@ impl Store<'_> {
                     if fit.agreeing == agreeing {
                         break;
                     }
+                }
+                // What stands before a run, as the newest entry of a context does, is at the start.
+                let run = items.iter().position(|item| matches!(item, Item::Many(_)));
+                let leading = &items[..run.filter(|_| fit.misfits.len() == known).unwrap_or(0)];
+                for (index, (item, element)) in leading.iter().zip(elements.iter()).enumerate() {
+                    let Item::One(one) = item else { break };
+                    self.probe(one, element, scope, &below(items.len() - 1 - index), fit);
                 }
             }
             _ => {}

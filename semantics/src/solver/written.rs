@@ -17,15 +17,15 @@ use super::generate::Budget;
 use super::search::{Caller, Flow, Frame, Next, Options, Search, Task, Work};
 use super::store::Store;
 use crate::derivation::Record;
-use crate::language::Place;
+use crate::language::{Metavariable, Place};
 use crate::limit::Limit;
-use crate::plan::{ClauseId, GoalKind, Pattern, RelationId, RelationKind, Slot};
+use crate::plan::{Clause, ClauseId, GoalKind, Pattern, RelationId, RelationKind, Slot};
 use crate::primitives::{Captured, Demand};
 use crate::term::{Term, Terms, Unknown};
 
 /// Something that the attempt in progress has done.
 pub(super) enum Event {
-    /// It matched the inputs of the conclusion, or came to a goal.
+    /// It matched the inputs of the conclusion, or came to a goal or to the end.
     Advanced,
     Paired {
         frame: usize,
@@ -38,6 +38,8 @@ pub(super) enum Event {
 
 /// The state of the hook.
 pub(super) struct Checking {
+    /// The clause that the step claims to be an instance of.
+    clause: ClauseId,
     /// Each written premise: its relation, its inputs and its outputs. The conclusion is last.
     claims: Vec<(RelationId, Vec<Term>, Vec<Term>)>,
     pairing: Pairing,
@@ -89,7 +91,11 @@ impl Checking {
         // The attempt that lacks the fewest premises is the best account of what is missing.
         let progress = usize::MAX - lacked.len();
         match (self.unused().first(), lacked.first()) {
-            (Some(extra), _) => self.object(Objection::Extra(*extra), None),
+            (Some(extra), _) => {
+                // Meeting the last goal counts for more than failing at it.
+                self.log.push(Event::Advanced);
+                self.object(Objection::Extra(*extra), None);
+            }
             (None, Some(place)) if progress > self.furthest.progress => {
                 let (objection, place) = (Objection::Missing, Some(*place));
                 self.furthest = Rejection { objection, place, progress };
@@ -120,7 +126,8 @@ impl Solver<'_> {
         let (store, host) = (Store::new(&self.tables), &mut Captured::default());
         let mut search = Search::new(store, host, self.limits, Record::Nothing);
         (search.memo, search.constants) = (Some(&mut self.memo), Some(&self.tables.constants));
-        search.checking = Some(Box::new(Checking { claims, pairing, log: Vec::new(), furthest }));
+        search.checking =
+            Some(Box::new(Checking { clause, claims, pairing, log: Vec::new(), furthest }));
         search.protect();
         // What only a premise that is lacking would decide is not held against the step.
         let end = match pairing {
@@ -347,8 +354,8 @@ impl Search<'_> {
         let found = (found.unwrap_or(whole), origin);
         let objection = match (slot, earlier) {
             (Some((slot, _)), Some(earlier)) => {
-                let earlier = (earlier, self.origin(at, slot).unwrap_or(origin));
-                Objection::Clash(scope.metavariable(slot), [earlier, found])
+                let earlier = (earlier, self.origin(scope.clause, at, slot).unwrap_or(origin));
+                Objection::Clash(scope.clause.metavariable(slot), [earlier, found])
             }
             (Some((_, sort)), None) => Objection::Sort(sort, found),
             (None, _) => Objection::Form(found),
@@ -356,9 +363,8 @@ impl Search<'_> {
         self.object(objection, at.1.map(|goal| scope.clause.body[goal].place));
     }
 
-    /// What set `slot`, if that came before `at`.
-    fn origin(&self, (frame, goal): At, slot: Slot) -> Option<Origin> {
-        let clause = self.scope(frame).clause;
+    /// What set `slot` of `clause`, if that came before `at`.
+    fn origin(&self, clause: &Clause, (frame, goal): At, slot: Slot) -> Option<Origin> {
         let mentions = |pattern: &Pattern| {
             let mut found = false;
             pattern.walk(&mut |part| found |= matches!(part, Pattern::Slot(at, _) if *at == slot));
@@ -406,9 +412,8 @@ impl Search<'_> {
         {
             let found = (self.store.resolve(found), Origin::Rule(place));
             let objection = match self.result_slot(task) {
-                Some((slot, origin)) => {
-                    let shown = (self.store.resolve(expected), origin);
-                    Objection::Clash(self.scope(0).metavariable(slot), [shown, found])
+                Some((metavariable, origin)) => {
+                    Objection::Clash(metavariable, [(self.store.resolve(expected), origin), found])
                 }
                 None => Objection::Form(found),
             };
@@ -416,16 +421,19 @@ impl Search<'_> {
         }
     }
 
-    /// If `task` is a goal of the rule itself whose result is one slot: that slot, and what set it.
-    fn result_slot(&self, task: &Task) -> Option<(Slot, Origin)> {
-        let site = task.site.as_ref().filter(|site| site.clause == self.frames[0].clause)?;
-        let result = match &self.plan[site.clause].body.get(site.goal)?.kind {
+    /// If `task` is a goal of the rule itself whose result is one slot: the slot's metavariable, and
+    /// what set it. The rule's frame may be gone by now.
+    fn result_slot(&self, task: &Task) -> Option<(Option<Metavariable>, Origin)> {
+        let checked = self.checking.as_ref()?.clause;
+        let (site, clause) =
+            (task.site.as_ref().filter(|site| site.clause == checked)?, &self.plan[checked]);
+        let result = match &clause.body.get(site.goal)?.kind {
             GoalKind::Apply { result, .. } => result,
             GoalKind::Call { outputs, .. } => outputs.last()?,
             _ => return None,
         };
         let &Pattern::Slot(slot, _) = result else { return None };
-        Some((slot, self.origin((0, Some(site.goal)), slot)?))
+        Some((clause.metavariable(slot), self.origin(clause, (0, Some(site.goal)), slot)?))
     }
 }
 
