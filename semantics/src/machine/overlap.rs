@@ -12,6 +12,8 @@ use crate::term::{Symbol, Term, View};
 
 /// Past so many questions about what can step, any other is answered with [`Possible::Perhaps`].
 const MAX_QUESTIONS: usize = 500;
+/// So many ways for a pattern to match are kept apart.
+const MAX_CASES: usize = 500;
 
 /// Whether something can happen. `min` is "and", and `max` is "or".
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -51,6 +53,12 @@ impl Case {
     fn uncertain(self) -> Case {
         Case { possible: self.possible.min(Possible::Perhaps), ..self }
     }
+}
+
+/// `cases` or, if they are too many, one that covers them all.
+fn limited(cases: impl Iterator<Item = Case>) -> Vec<Case> {
+    let cases: Vec<Case> = cases.take(MAX_CASES + 1).collect();
+    if cases.len() > MAX_CASES { vec![Case::START.uncertain()] } else { cases }
 }
 
 struct Analysis<'a> {
@@ -141,7 +149,7 @@ impl Analysis<'_> {
     /// The cases in which `patterns` match terms of `forms`, each going on from `case`.
     fn match_all(&self, patterns: &[Pattern], forms: &[Form], case: Case) -> Vec<Case> {
         patterns.iter().zip(forms).fold(vec![case], |cases, (pattern, form)| {
-            cases.into_iter().flat_map(|case| self.matches(pattern, form, case)).collect()
+            limited(cases.into_iter().flat_map(|case| self.matches(pattern, form, case)))
         })
     }
 
@@ -175,8 +183,7 @@ impl Analysis<'_> {
                         .iter()
                         .flat_map(move |element| self.matches(one, element, case.clone()))
                 };
-                let cases: Vec<Case> = cases.into_iter().flat_map(each).collect();
-                if cases.len() > MAX_QUESTIONS { vec![Case::START.uncertain()] } else { cases }
+                limited(cases.into_iter().flat_map(each))
             }),
         }
     }
@@ -199,9 +206,32 @@ impl Analysis<'_> {
         }
     }
 
+    /// Whether some constructor of `patterns` rules `forms` out. It settles most pairs of rules, and
+    /// costs far less than matching.
+    fn clash(&self, patterns: &[Pattern], forms: &[Form]) -> bool {
+        patterns.iter().zip(forms).any(|(pattern, form)| {
+            let (head, args) = match pattern {
+                Pattern::Node(head, args) => (*head, &args[..]),
+                Pattern::Constant(term) if let Some((head, _)) = term.as_node() => (head, &[][..]),
+                _ => return false,
+            };
+            match form {
+                Form::Node(name, parts) => *name != head || self.clash(args, parts),
+                Form::Sort(sort) => {
+                    *self.grammar.shape(*sort) != Shape::Any
+                        && self.grammar.uses_of(head, *sort).is_empty()
+                }
+                _ => false,
+            }
+        })
+    }
+
     /// Whether `rule` steps some state of `forms`.
     fn applies(&mut self, rule: &Rule, forms: &[Form]) -> Possible {
         let mut best = Possible::No;
+        if self.clash(&rule.inputs, forms) {
+            return best;
+        }
         for case in self.match_all(&rule.inputs, forms, Case::START) {
             let conditions = rule.goals.iter().map(|goal| condition(goal, &case));
             let possible = conditions.fold(case.possible, Possible::min);
