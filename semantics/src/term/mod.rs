@@ -133,7 +133,7 @@ impl Term {
 
     #[inline(never)]
     fn scalar(kind: Kind, bits: u64) -> Term {
-        Term::of_parts(kind, bits as usize, [])
+        Term::new_object((kind, bits), |all| all, 0, |_| Term::EMPTY)
     }
 
     #[inline(always)]

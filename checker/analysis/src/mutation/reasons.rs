@@ -1,6 +1,7 @@
 //! Why a mutant that nothing catches does no harm to soundness.
 
 use ponens_semantics::language::{Language, Phase};
+use ponens_semantics::source::decode;
 use serde::Deserialize;
 
 use super::changes::{ChangeKind, Mutant};
@@ -41,17 +42,18 @@ struct Reason {
 impl Reasons {
     /// Those of `more`, if any, and then those for the built-in languages.
     pub fn read(more: Option<&Source>) -> Result<Reasons, Error> {
-        let parse = |name: &str, bytes: &[u8]| {
-            let refuse = |reason: String| Err(Error::File { path: name.to_owned(), reason });
-            match serde_json::from_slice::<Reasons>(bytes) {
+        let parse = |name: &str, text: &str| {
+            let refuse = |reason: String| Err(Error::file(name.as_ref(), reason));
+            match serde_json::from_str::<Reasons>(text) {
                 Ok(reasons) if reasons.version == 1 => Ok(reasons),
                 Ok(_) => refuse("this ponens reads reasons of version 1".to_owned()),
                 Err(error) => refuse(error.to_string()),
             }
         };
-        let mut all = parse("harmless.json", include_bytes!("harmless.json"))?;
+        let mut all = parse("harmless.json", include_str!("harmless.json"))?;
         if let Some(more) = more {
-            all.reasons.splice(..0, parse(&more.name, &more.bytes)?.reasons);
+            let text = decode(&more.bytes).map_err(|why| Error::file(more.name.as_ref(), why))?;
+            all.reasons.splice(..0, parse(&more.name, &text)?.reasons);
         }
         Ok(all)
     }
