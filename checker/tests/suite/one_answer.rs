@@ -37,6 +37,13 @@ rule "Ask": |- same(S, T) : yes   if S <: T
 soundness { program program }
 "#;
 
+const SAME_STEP: &str = r#"
+phase dynamic
+judgment step "q --> q'" out q'
+rule "Open": same(all(X, S), all(X, T)) --> same(S, T)
+soundness { step step }
+"#;
+
 fn under(rules: &str, args: &[&str]) -> Ran {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("own.rules");
@@ -71,15 +78,46 @@ fn only_rules_that_overlap_make_a_run_start_each_step_at_the_root() {
 }
 
 #[test]
-fn one_metavariable_at_two_binders_captures_no_free_name() {
-    for command in ["check", "derive"] {
-        assert_eq!(
-            under(QUANTIFIERS, &[command, "-e", "(∀X. X) ≈ (∀Y. X)"]).status,
-            1,
-            "{command}"
-        );
+fn one_metavariable_at_two_binders_matches_up_to_names_and_captures_none() {
+    for (question, status) in [
+        ("(∀X. X) ≈ (∀Y. Y)", 0),
+        ("(∀X. ∀Y. X) ≈ (∀Y. ∀X. Y)", 0),
+        ("(∀X. ∀Y. X) ≈ (∀Y. ∀X. X)", 1),
+        ("(∀X. X) ≈ (∀Y. X)", 1),
+    ] {
+        for command in ["check", "derive"] {
+            assert_eq!(
+                under(QUANTIFIERS, &[command, "-e", question]).status,
+                status,
+                "{command} {question}"
+            );
+        }
+    }
+    let stepping = QUANTIFIERS.replace("soundness { program program }", SAME_STEP);
+    for command in [&["run"][..], &["trace"], &["derive", "--eval"]] {
+        let ran = under(&stepping, &[command, &["-e", "(∀X. X) ≈ (∀Y. Y)"]].concat());
+        assert_eq!(ran.json()["value"], "X ≈ X", "{command:?}");
     }
     let status = |step: &str| under(QUANTIFIERS, &["verify", "-e", step]).status;
     assert_eq!(status("(∀X. X) <: (∀Y. Y) by S-All\n  X <: X by S-Var"), 0);
     assert_eq!(status("(∀X. X) <: (∀Y. X) by S-All\n  X <: X by S-Var"), 1);
+}
+
+#[test]
+fn a_step_that_needs_a_late_derivation_of_its_premise_is_found() {
+    let rules = r#"
+language many
+syntax n ::= int
+syntax e ::= go(n) | done(n)
+phase dynamic
+judgment pick "pick n below n'" out n
+rule "pick": pick n below n'   if n in upto(n')
+judgment step "e ~> e'" out e'
+rule "go": go(n') ~> done(n)   if pick n below n'   n + 1 = n'
+soundness { step step }
+"#;
+    for command in [&["run"][..], &["trace"], &["derive", "--eval"]] {
+        let ran = under(rules, &[command, &["-e", "go(10500)"]].concat());
+        assert_eq!(ran.json()["value"], "done(10499)", "{command:?}");
+    }
 }

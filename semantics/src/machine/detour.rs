@@ -12,7 +12,7 @@ use crate::solver::Solver;
 use crate::term::{Term, deep};
 
 /// The most derivations of one premise that are tried.
-const MOST_SOLUTIONS: usize = 10_000;
+const MAX_SOLUTIONS: usize = 10_000;
 
 impl<'m> Engine<'m> {
     /// Makes a call whose inputs are the registers from `base`, and leaves its outputs there.
@@ -133,7 +133,8 @@ impl<'m> Engine<'m> {
         let solutions = match own {
             Some((holds, true)) => holds.then_some(outputs).into_iter().collect(),
             _ => {
-                let all = self.solver().solve_all(relation, &inputs, record, MOST_SOLUTIONS)?;
+                let all = self.solver().solve_all(relation, &inputs, record, MAX_SOLUTIONS)?;
+                self.truncated |= all.len() == MAX_SOLUTIONS;
                 let mut distinct: Vec<Solution> = Vec::new();
                 for solution in all {
                     if distinct.iter().all(|known| known.outputs != solution.outputs) {

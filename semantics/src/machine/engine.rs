@@ -49,6 +49,8 @@ pub(super) struct Engine<'m> {
     pub(super) solver: Option<Box<Solver<'m>>>,
     /// Set when a call gave one result and might have given another.
     pub(super) guessed: bool,
+    /// Whether some premise had more derivations than were tried.
+    pub(super) truncated: bool,
     /// Set when a failure depended on more than the subject.
     pub(super) consulted: bool,
     /// Set when the outside world was touched.
@@ -68,6 +70,7 @@ impl<'m> Engine<'m> {
             table: Table::default(),
             solver: None,
             guessed: false,
+            truncated: false,
             consulted: false,
             effects: false,
         }

@@ -158,6 +158,10 @@ impl<'p> Machine<'p> {
             all.truncate(1);
         }
         all.iter_mut().for_each(|next| next.clauses.reverse());
+        // Only a search that left nothing out may say that there is no step.
+        if all.is_empty() && engine.truncated {
+            all.extend(engine.solve(step, state, Record::Clauses, &mut Captured::default())?);
+        }
         Ok(all)
     }
 
@@ -202,12 +206,17 @@ fn reaches(plan: &Plan) -> Vec<Reach> {
         .iter()
         .map(|own| Reach { choices: several(own), ..Reach::default() })
         .collect();
+    let grammar = &plan.language.grammar;
+    let has_binders = grammar.constructors().iter().any(|declared| !declared.binders.is_empty());
+    for clause in &plan.clauses {
+        all[clause.relation.0 as usize].unknowns |=
+            clause.infers || has_binders && patterns::needs_unknowns(grammar, clause);
+    }
     loop {
         let before = all.clone();
         for clause in &plan.clauses {
             let mut reach = all[clause.relation.0 as usize];
             let splits = plan[clause.relation].kind == RelationKind::Split;
-            reach.unknowns |= clause.infers;
             for goal in &clause.body {
                 match &goal.kind {
                     GoalKind::Call { relation, outputs, .. } => {

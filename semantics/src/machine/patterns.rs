@@ -1,6 +1,32 @@
 //! Questions about the plan's patterns and goals, and rewriting them.
 
-use crate::plan::{GoalKind, Item, Pattern, Slot};
+use crate::language::Grammar;
+use crate::plan::{Clause, GoalKind, Item, Pattern, Slot};
+
+/// Whether only the solver can run `clause`: it builds a slot that nothing has set, or it matches a binder
+/// whose name is already fixed, as the second `∀X` of `∀X. S <: ∀X. T` is. That holds up to renaming.
+pub(super) fn needs_unknowns(grammar: &Grammar, clause: &Clause) -> bool {
+    let (mut is_set, mut renames) = (vec![false; clause.slots.len()], false);
+    let results = clause.body.iter().flat_map(|goal| match &goal.kind {
+        GoalKind::Call { outputs, .. } => &outputs[..],
+        GoalKind::Apply { result: pattern, .. } | GoalKind::Match { pattern, .. } => {
+            std::slice::from_ref(pattern)
+        }
+        _ => &[],
+    });
+    for pattern in clause.inputs.iter().chain(results) {
+        pattern.walk(&mut |part| match part {
+            Pattern::Slot(slot, _) => is_set[*slot] = true,
+            Pattern::Node(head, args) if let Some(constructor) = grammar.constructor(*head) => {
+                renames |= (constructor.binders.iter()).any(
+                    |binder| matches!(args[binder.names], Pattern::Slot(slot, _) if is_set[slot]),
+                );
+            }
+            _ => {}
+        });
+    }
+    clause.infers || renames
+}
 
 /// The pattern of an item, whether it is one element or a run.
 pub(super) fn inside(item: &Item) -> &Pattern {
