@@ -178,6 +178,7 @@ impl<'a> Reading<'a> {
                 .zip(&clause.outputs)
                 .for_each(|(at, own)| rule.outputs[*at] = Some(own.clone()));
             if needs_unknowns(self.machine.sorts.grammar, clause) {
+                rule.inputs = with_names_once(self.machine.sorts.grammar, clause);
                 rules.push(left_to_the_solver(rule, relation, &parts));
             } else if let Some((split, site, local)) = self.without_context(&rule, relation) {
                 let local = self.congruence(&local).unwrap_or(local);

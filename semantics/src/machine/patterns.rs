@@ -1,6 +1,6 @@
 //! Questions about the plan's patterns and goals, and rewriting them.
 
-use crate::language::Grammar;
+use crate::language::{Grammar, Shape};
 use crate::plan::{Clause, GoalKind, Item, Pattern, Slot};
 
 /// Whether only the solver can run `clause`: it builds a slot that nothing has set, or it matches a binder
@@ -26,6 +26,18 @@ pub(super) fn needs_unknowns(grammar: &Grammar, clause: &Clause) -> bool {
         });
     }
     clause.infers || renames
+}
+
+/// The inputs of `clause`, with each name matched only where it first stands. They match all that the
+/// solver would, whatever it renames.
+pub(super) fn with_names_once(grammar: &Grammar, clause: &Clause) -> Vec<Pattern> {
+    let mut seen = vec![false; clause.slots.len()];
+    let is_name = |slot: Slot| *grammar.shape(clause.slots[slot].sort) == Shape::Name;
+    let mut once = |leaf: &Pattern| match any_slot(leaf) {
+        Some(slot) if is_name(slot) && std::mem::replace(&mut seen[slot], true) => Pattern::Any,
+        _ => leaf.clone(),
+    };
+    clause.inputs.iter().map(|input| map_leaves(input, &mut once)).collect()
 }
 
 /// The pattern of an item, whether it is one element or a run.
