@@ -67,14 +67,11 @@ impl Session {
     pub fn warnings(&self, program: &Program, ty: &Term) -> Result<Vec<Diagnostic>, Error> {
         let term = &program.term;
         let mut derive = || self.interpreter().check(term, Record::Tree).ok()??.derivation;
-        let found = self.polling(|| self.frontend.warnings(&self.plan, term, ty, &mut derive));
+        let found = self.completed(|| self.frontend.warnings(&self.plan, term, ty, &mut derive))?;
         let diagnostic = |Warning { message, span }| {
             Diagnostic::warning(message).at(&program.file, Some(span).filter(|span| span.end > 0))
         };
-        match self.stopped() {
-            Some(reached) => Err(Error::Limit(reached)),
-            None => Ok(found.into_iter().map(diagnostic).collect()),
-        }
+        Ok(found.into_iter().map(diagnostic).collect())
     }
 
     /// The type `ty` of `program`, as its language prints it.

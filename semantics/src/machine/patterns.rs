@@ -7,13 +7,7 @@ use crate::plan::{Clause, GoalKind, Item, Pattern, Slot};
 /// whose name is already fixed, as the second `∀X` of `∀X. S <: ∀X. T` is. That holds up to renaming.
 pub(super) fn needs_unknowns(grammar: &Grammar, clause: &Clause) -> bool {
     let (mut is_set, mut renames) = (vec![false; clause.slots.len()], false);
-    let results = clause.body.iter().flat_map(|goal| match &goal.kind {
-        GoalKind::Call { outputs, .. } => &outputs[..],
-        GoalKind::Apply { result: pattern, .. } | GoalKind::Match { pattern, .. } => {
-            std::slice::from_ref(pattern)
-        }
-        _ => &[],
-    });
+    let results = clause.body.iter().flat_map(|goal| goal.kind.sides().1);
     for pattern in clause.inputs.iter().chain(results) {
         pattern.walk(&mut |part| match part {
             Pattern::Slot(slot, _) => is_set[*slot] = true,

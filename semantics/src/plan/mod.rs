@@ -227,6 +227,11 @@ impl Plan {
         Some(&self.rules[self[clause].rule?])
     }
 
+    /// The name of that rule; empty for a clause that comes from none.
+    pub fn rule_name(&self, clause: ClauseId) -> &str {
+        self.rule_of(clause).map_or("", |rule| &rule.name)
+    }
+
     /// The relations that `clause` calls, in order.
     pub fn calls(&self, clause: ClauseId) -> impl Iterator<Item = RelationId> {
         self[clause].body.iter().filter_map(|goal| match goal.kind {

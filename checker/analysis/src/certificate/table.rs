@@ -64,7 +64,7 @@ struct Use {
 fn clauses_by_rule(plan: &Plan) -> HashMap<&str, Vec<ClauseId>> {
     let mut clauses: HashMap<&str, Vec<ClauseId>> = HashMap::new();
     for id in (0..plan.clauses.len() as u32).map(ClauseId) {
-        clauses.entry(plan.rule_of(id).map_or("", |rule| &rule.name)).or_default().push(id);
+        clauses.entry(plan.rule_name(id)).or_default().push(id);
     }
     clauses
 }
@@ -175,7 +175,7 @@ impl Certificate {
                         first + order.len() - 1
                     })
                 };
-                let rule = plan.rule_of(node.clause).map_or("", |rule| &rule.name);
+                let rule = plan.rule_name(node.clause);
                 nodes.push(Use {
                     rule: rule.to_owned(),
                     clause: clauses[rule]

@@ -95,8 +95,7 @@ impl<'p> Setter<'p> {
         size: usize,
     ) -> Result<Exercise<'p>, Error> {
         let (session, name) = (self.session, &self.session.language().name);
-        let found = session.polling(|| self.nearest(seed, topic, size));
-        session.stopped().map_or(Ok(()), |reached| Err(Error::Limit(reached)))?;
+        let found = session.completed(|| self.nearest(seed, topic, size))?;
         let Some(exercise) = found else {
             let advice = match session.language().soundness.program {
                 Some(_) => "try another --size or --topic",

@@ -29,10 +29,7 @@ impl Session {
         let limits = self.budget.limits(Budget::RUN);
         let run =
             |text: &str| self.frontend.run_script(&self.plan, text, &limits, host).transpose();
-        let (file, directives) = self.polling(|| source.parse(run))?;
-        match self.stopped() {
-            Some(reached) => Err(Error::Limit(reached)),
-            None => Ok(directives.map(|directives| Script { file, directives })),
-        }
+        let (file, directives) = self.completed(|| source.parse(run))??;
+        Ok(directives.map(|directives| Script { file, directives }))
     }
 }

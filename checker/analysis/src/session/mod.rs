@@ -63,7 +63,9 @@ impl Session {
         if let Some(name) = without.iter().find(|name| language.rule(name).is_none()) {
             return Err(Error::Usage(rules::no_such_rule(language, name)));
         }
-        language.rules.retain(|rule| !without.contains(&rule.name));
+        for name in without {
+            language.drop_rule(name);
+        }
         Session::new(loaded)
     }
 
@@ -84,6 +86,12 @@ impl Session {
             Some(hook) => limit::polling(Rc::new(move || hook().is_some()), work),
             None => work(),
         }
+    }
+
+    /// The same for work that swallows its limits: if the hook has stopped it, its result is partial.
+    pub(crate) fn completed<T>(&self, work: impl FnOnce() -> T) -> Result<T, Error> {
+        let result = self.polling(work);
+        self.stopped().map_or(Ok(result), |reached| Err(Error::Limit(reached)))
     }
 
     /// Why an engine ended with `limit`. One that the hook stopped knows only its count of inferences.

@@ -165,6 +165,6 @@ pub fn agree(
         })
     });
     let coverage = Coverage::new(rules);
-    let report = Report::new(setup, options, found.tally, seconds, coverage);
-    Ok(report.concluded(counterexample.transpose()?, supervisor))
+    let (counterexample, interrupted) = (counterexample.transpose()?, supervisor.is_interrupted());
+    Ok(Report::new(setup, options, found.tally, seconds, coverage, counterexample, interrupted))
 }

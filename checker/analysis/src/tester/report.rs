@@ -6,7 +6,6 @@ use serde::{Deserialize, Serialize};
 
 use super::options::{Options, Shard};
 use super::subject::{Error, Subject};
-use super::supervisor::Supervisor;
 use super::tally::Tally;
 use crate::prose::quoted;
 
@@ -219,16 +218,17 @@ impl Verdict {
 }
 
 impl Report {
-    /// The report on a campaign in which no case failed.
     pub(crate) fn new(
         setup: Setup,
         options: &Options,
         tally: Tally,
         seconds: f64,
         coverage: Coverage,
+        counterexample: Option<Counterexample>,
+        interrupted: bool,
     ) -> Report {
         let (shards, tally) = (vec![options.shard], Tally { uses: Vec::new(), ..tally });
-        let (verdict, counterexample) = (Verdict::of(&tally, false, false), None);
+        let verdict = Verdict::of(&tally, counterexample.is_some(), interrupted);
         Report {
             version: VERSION,
             setup,
@@ -239,12 +239,6 @@ impl Report {
             coverage,
             counterexample,
         }
-    }
-
-    /// The same, with what was found and with whether it was interrupted.
-    pub(crate) fn concluded(self, found: Option<Counterexample>, by: &dyn Supervisor) -> Report {
-        let verdict = Verdict::of(&self.tally, found.is_some(), by.is_interrupted());
-        Report { verdict, counterexample: found, ..self }
     }
 
     /// Adds the report of other shards of the same campaign.

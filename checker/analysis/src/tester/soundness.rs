@@ -203,8 +203,8 @@ pub fn test(
     let uses = |rule: usize| found.tally.uses.get(rule).copied().unwrap_or(0);
     let named = |rule: usize| (subject.language.rules[rule].name.clone(), uses(rule));
     let coverage = Coverage::new(testable(&plans.forwards).into_iter().map(named));
-    let report = Report::new(setup, options, found.tally, seconds, coverage);
-    Ok(report.concluded(counterexample.transpose()?, supervisor))
+    let (counterexample, interrupted) = (counterexample.transpose()?, supervisor.is_interrupted());
+    Ok(Report::new(setup, options, found.tally, seconds, coverage, counterexample, interrupted))
 }
 
 pub(crate) fn unrepeatable(case: u64) -> Error {

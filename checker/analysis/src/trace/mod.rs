@@ -143,7 +143,6 @@ impl<'t> Trace<'t> {
         let (interpreter, mut second) =
             (self.started.interpreter(most), LazyCell::new(|| session.interpreter()));
         let mut run = interpreter.run(step, end.state.clone());
-        let name = |clause| plan.rule_of(clause).map_or("", |rule| &*rule.name);
         loop {
             if let Some(reached) = session.stopped() {
                 return Ok(Outcome::Limit(reached));
@@ -158,10 +157,11 @@ impl<'t> Trace<'t> {
                 redex::innermost(plan, &mut second, step.into(), &taken, (&before, &end.state));
             let taken = inner.unwrap_or(taken);
             end.count = run.steps();
-            if self.shows(name(taken.clause)) {
+            let rule = plan.rule_name(taken.clause);
+            if self.shows(rule) {
                 visit(Entry::Step(Step {
                     number: end.count,
-                    rule: name(taken.clause).to_owned(),
+                    rule: rule.to_owned(),
                     above: taken.above,
                     judgment: step,
                     before,

@@ -24,7 +24,7 @@ fn step(trace: &Trace, printer: &Printer, step: &Step) -> (Value, usize) {
     let redex = if redex.is_empty() { before.to_string() } else { redex };
     let state = trace.state(printer, &step.after, None).to_string();
     let changes = texts(&step.changes(printer));
-    let name = |clause| trace.session().plan.rule_of(clause).map_or("", |rule| &*rule.name);
+    let name = |clause| trace.session().plan.rule_name(clause);
     let innermost = &step.above[step.above.len().saturating_sub(MAX_ABOVE)..];
     let above: Vec<&str> = innermost.iter().copied().map(name).collect();
     let length = state.len() + redex.len() + 16 * above.len() + 100;

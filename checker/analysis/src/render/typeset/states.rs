@@ -89,7 +89,7 @@ fn step(trace: &Trace, printer: &Printer, artist: Option<&Artist>, mut step: Ste
     if step.redex.path.is_empty() {
         step.redex.path.push(step.before.len().saturating_sub(1));
     }
-    let name = |clause| trace.session().plan.rule_of(clause).map_or("", |rule| &*rule.name);
+    let name = |clause| trace.session().plan.rule_name(clause);
     let mut state = State {
         via: step.above.iter().rev().take(MAX_VIA).map(|clause| name(*clause).to_owned()).collect(),
         changes: formulas(step.effects(printer)),
